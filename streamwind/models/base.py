@@ -1,0 +1,90 @@
+"""The interface between the engine and a model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from streamwind.arrays import Floats, Ints
+from streamwind.models.history import History
+from streamwind.models.paper.settings import PaperSettings
+from streamwind.network import Network
+from streamwind.predictive.law import Law
+from streamwind.state import State, StationMoves
+
+
+class Status(IntEnum):
+    OK = 0
+    WARMING_UP = 1  # too little data so far
+    DEGRADED = 2  # a fit failed, and a simpler one stands in
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+
+@dataclass(frozen=True)
+class ModelContext:
+    """All that a model is built from."""
+
+    network: Network
+    horizons: int = 3
+    paper: PaperSettings = field(default_factory=PaperSettings)
+
+
+@dataclass(frozen=True)
+class Refit:
+    """How one stage's refit went, for logs and metrics. It never feeds back into a forecast."""
+
+    part: str  # the side, or the station where each has its own fit
+    stage: str
+    seconds: float
+    iterations: int = 0
+    fell_back: bool = False
+    hyperparameters: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A finite law of shape (horizons, stations), and each station's `Status`."""
+
+    law: Law
+    status: Ints
+    refits: tuple[Refit, ...] = ()
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A model's view of space, for maps. Positions are the network's: km east and north."""
+
+    meshes: Mapping[str, tuple[Floats, Ints]] = field(default_factory=dict)
+    """Each side's nodes (nodes, 2) and triangles (triangles, 3)."""
+    neighbours: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The stations whose wind predicts each station's."""
+    dominant_directions: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    """Where each station's wind mostly comes from, in degrees."""
+
+
+class Model(ABC):
+    """Learns from each closed hour and forecasts the next few, for a whole network."""
+
+    memory: int
+    """How many hours of history `step` reads."""
+
+    @abstractmethod
+    def step(self, history: History) -> Prediction:
+        """Learn from the newest hour and forecast from it.
+
+        Hours only advance, but may skip any number. Earlier hours of the history may have been
+        corrected, filled in or set aside since the last call.
+        """
+
+    def export_state(self) -> State:
+        """What `restore_state` needs so that no later forecast changes. It may share arrays."""
+        return {}
+
+    def restore_state(self, state: State, moves: StationMoves) -> None:  # noqa: B027
+        """Take over a stored state, on a new model whose stations or settings may differ."""
+
+    def layout(self) -> Layout:
+        return Layout()

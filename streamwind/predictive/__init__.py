@@ -1,0 +1,1 @@
+"""Predictive laws for wind speed, their dependence, and their scores."""

@@ -1,0 +1,45 @@
+"""What every predictive law offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from streamwind.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """An array of distributions on [0, ∞), usually of shape (horizons, stations).
+
+    Every field ends in that shape, and arguments broadcast against it: `ppf` of levels shaped
+    (levels, 1, 1) gives (levels, horizons, stations).
+    """
+
+    @abstractmethod
+    def sf(self, speed: Floats) -> Floats:
+        """P(Y > speed), accurate where it is tiny."""
+
+    @abstractmethod
+    def ppf(self, level: Floats) -> Floats:
+        """The lowest speed whose `cdf` reaches `level`."""
+
+    @abstractmethod
+    def mean(self) -> Floats: ...
+
+    def cdf(self, speed: Floats) -> Floats:
+        """P(Y ≤ speed)."""
+        return 1 - self.sf(speed)
+
+    def at(self, *index: int | slice) -> Self:
+        """The laws at an index into the trailing axes, such as `at(horizon - 1, station)`."""
+        return type(self)(*(getattr(self, field.name)[..., *index] for field in fields(self)))
+
+    @property
+    @abstractmethod
+    def family(self) -> str:
+        """The law's name in messages."""
+
+    def parameters(self) -> dict[str, Any]:
+        """The family and fields as plain values, from which a reader can rebuild the law."""
+        values = {field.name: getattr(self, field.name).tolist() for field in fields(self)}
+        return {"family": self.family, **values}

@@ -1,0 +1,53 @@
+"""Proper scores for wind forecasts (the paper's section 4.3). Lower is better.
+
+A forecast is its `quantiles` at `LEVELS`, along the first axis. A NaN observation scores NaN.
+"""
+
+import numpy as np
+from scipy import special
+
+from streamwind.arrays import Floats
+from streamwind.errors import InputError
+from streamwind.predictive.tabulated import LEVELS, WEIGHTS, by_level
+
+
+def quantile_loss(quantile: Floats, observed: Floats, level: Floats | float) -> Floats:
+    """QL_τ(y, q) = (τ − 1{y < q}) (y − q)."""
+    error = observed - quantile
+    return (level - (error < 0)) * error
+
+
+def crps(quantiles: Floats, observed: Floats) -> Floats:
+    """∫ (F(x) − 1{y ≤ x})² dx, computed as its equal, 2 ∫ QL_τ(y, F⁻¹(τ)) dτ."""
+    losses = quantile_loss(quantiles, observed, by_level(LEVELS, quantiles.ndim - 1))
+    return 2 * (by_level(WEIGHTS, losses.ndim - 1) * losses).sum(axis=0)
+
+
+def twcrps(quantiles: Floats, observed: Floats, strong: Floats | float) -> Floats:
+    """The CRPS weighted by ω₁(x) = 1{x ≥ r}, with r = `strong`.
+
+    A weighted CRPS is the plain one after mapping forecast and outcome through ∫ ω.
+    """
+    return crps(np.maximum(quantiles, strong), np.maximum(observed, strong))
+
+
+def smooth_twcrps(quantiles: Floats, observed: Floats, strong: Floats | float) -> Floats:
+    """The CRPS weighted by ω₂(x) = Φ(x − r), whose integral is z Φ(z) + φ(z) at z = x − r."""
+
+    def integrated_weight(speed: Floats) -> Floats:
+        z = speed - strong
+        return z * special.ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+
+    return crps(integrated_weight(quantiles), integrated_weight(observed))
+
+
+def sample_crps(members: Floats, observed: float) -> float:
+    """The unbiased estimate E|X − y| − ½ E|X − X′| from two or more independent draws."""
+    count = len(members)
+    if count < 2:
+        raise InputError(f"a sample CRPS needs at least two members, not {count}")
+    if not np.isfinite(members).all():
+        place = np.flatnonzero(~np.isfinite(members))[0]
+        raise InputError(f"sample member {place} is {members[place]}, not a speed")
+    spread = (2 * np.arange(count) - count + 1) @ np.sort(members) / (count * (count - 1))
+    return float(np.abs(members - observed).mean() - spread)

@@ -1,0 +1,55 @@
+"""The published law: a mass at calm, a truncated Gamma body and a generalized Pareto tail."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from streamwind.arrays import Floats
+from streamwind.predictive import pareto
+from streamwind.predictive.law import Law
+
+
+@dataclass(frozen=True)
+class SplicedLaw(Law):
+    """With G the Gamma's distribution function and u the threshold,
+
+    F(y) = calm + (1 − calm − exceedance_rate) G(y)/G(u)    for 0 ≤ y ≤ u,
+    1 − F(y) = exceedance_rate (1 + ξ (y − u)/σ)₊^(−1/ξ)    for y > u.
+    """
+
+    calm: Floats
+    shape: Floats
+    scale: Floats
+    threshold: Floats
+    exceedance_rate: Floats
+    tail_scale: Floats
+    tail_shape: Floats
+
+    family = "spliced"
+
+    def sf(self, speed: Floats) -> Floats:
+        gamma = special.gammainc(self.shape, np.clip(speed, 0, self.threshold) / self.scale)
+        body = 1 - self.calm - self._body_weight() * gamma
+        excess = pareto.sf(speed - self.threshold, self.tail_scale, self.tail_shape)
+        chance = np.where(speed < self.threshold, body, self.exceedance_rate * excess)
+        return np.where(speed < 0, 1.0, chance)
+
+    def ppf(self, level: Floats) -> Floats:
+        beyond = (1 - level) / self.exceedance_rate
+        in_tail = beyond <= 1
+        # Level 0 costs nothing to invert, so the tail's levels take it.
+        within = np.where(in_tail, 0, np.maximum(level - self.calm, 0) / self._body_weight())
+        body = special.gammaincinv(self.shape, within) * self.scale
+        excess = pareto.isf(np.minimum(beyond, 1), self.tail_scale, self.tail_shape)
+        return np.where(in_tail, self.threshold + excess, body)
+
+    def mean(self) -> Floats:
+        partial = special.gammainc(self.shape + 1, self.threshold / self.scale)
+        body = self._body_weight() * self.shape * self.scale * partial
+        tail = self.threshold + pareto.mean(self.tail_scale, self.tail_shape)
+        return body + self.exceedance_rate * tail
+
+    def _body_weight(self) -> Floats:
+        below = special.gammainc(self.shape, self.threshold / self.scale)
+        return (1 - self.calm - self.exceedance_rate) / below

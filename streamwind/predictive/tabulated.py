@@ -1,0 +1,68 @@
+"""A law given by its quantiles at fixed levels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from streamwind.arrays import Floats, Ints
+from streamwind.predictive.law import Law
+
+_NODES = 48
+_ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
+
+LEVELS: Floats = (1 - np.cos(_ANGLES)) / 2
+"""Chebyshev nodes on (0, 1). They crowd into the tails, where a quantile function bends most."""
+
+WEIGHTS: Floats = np.sin(_ANGLES) / np.sin(_ANGLES).sum()
+"""∫ f(τ) dτ ≈ Σ WEIGHTS · f(LEVELS)."""
+
+
+def by_level(values: Floats, dimensions: int) -> Floats:
+    """Put a vector on the leading axis, to broadcast against laws with that many dimensions."""
+    return values.reshape(-1, *[1] * dimensions)
+
+
+@dataclass(frozen=True)
+class TabulatedLaw(Law):
+    """Linear between `quantiles`, which has shape (LEVELS, ...), and ending at the outer two."""
+
+    quantiles: Floats
+
+    family = "tabulated"
+
+    def sf(self, speed: Floats) -> Floats:
+        return 1 - self._level_at(speed, (self._table_for(speed) <= speed).sum(axis=0))
+
+    def cdf_below(self, speed: Floats) -> Floats:
+        """P(Y < speed), which falls short of `cdf` where quantiles tie."""
+        return self._level_at(speed, (self._table_for(speed) < speed).sum(axis=0))
+
+    def ppf(self, level: Floats) -> Floats:
+        position = np.interp(level, LEVELS, np.arange(_NODES))
+        below = np.minimum(position.astype(np.int64), _NODES - 2)
+        low, high = self._pair(below)
+        return low + (position - below) * (high - low)
+
+    def mean(self) -> Floats:
+        return np.tensordot(WEIGHTS, self.quantiles, 1)
+
+    def parameters(self) -> dict[str, Any]:
+        return {**super().parameters(), "levels": LEVELS.tolist()}
+
+    def _table_for(self, argument: Floats) -> Floats:
+        """The table, with room after its first axis for an argument's extra dimensions."""
+        extra = max(np.ndim(argument) - self.quantiles.ndim + 1, 0)
+        return self.quantiles[:, *[None] * extra]
+
+    def _pair(self, below: Ints) -> tuple[Floats, Floats]:
+        """Each law's quantiles at an index and at the next."""
+        cases = np.indices(self.quantiles.shape[1:], sparse=True)
+        return self.quantiles[below, *cases], self.quantiles[below + 1, *cases]
+
+    def _level_at(self, speed: Floats, passed: Ints) -> Floats:
+        below = np.clip(passed - 1, 0, _NODES - 2)
+        low, high = self._pair(below)
+        share = (speed - low) / np.where(high > low, high - low, 1)
+        level = LEVELS[below] + share * (LEVELS[below + 1] - LEVELS[below])
+        return np.where(passed == 0, 0.0, np.where(passed == _NODES, 1.0, level))
