@@ -1,0 +1,1 @@
+"""The Kafka door: observations in; forecasts, alerts and metrics out, exactly once."""

@@ -1,0 +1,124 @@
+"""The service's part of the configuration."""
+
+import difflib
+import re
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+SECRETS = ("sasl_plain_password", "ssl_password")
+# Delivery rests on these, so the service sets them itself.
+_RESERVED = (
+    "acks",
+    "allow_auto_create_topics",
+    "auto_offset_reset",
+    "bootstrap_servers",
+    "enable_auto_commit",
+    "enable_idempotence",
+    "isolation_level",
+    "kafka_client",
+    "key_deserializer",
+    "key_serializer",
+    "partition_assignment_strategy",
+    "partitioner",
+    "retries",
+    "transactional_id",
+    "value_deserializer",
+    "value_serializer",
+)
+_CHOICES = {
+    "security_protocol": ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"),
+    "compression_type": ("gzip", "snappy", "lz4", "zstd"),
+}
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", hide_input_in_errors=True)
+
+
+class KafkaSettings(_Section):
+    bootstrap_servers: str = "127.0.0.1:9092"
+    topic_prefix: str = "wind"
+    client: dict[str, Any] = Field(default_factory=dict, repr=False)
+    """Options for kafka-python. It may hold passwords, so it is never shown."""
+
+    @property
+    def group(self) -> str:
+        return str(self.client.get("group_id", self.topic_prefix))
+
+    @field_validator("bootstrap_servers", mode="before")
+    @classmethod
+    def _hosts_and_ports(cls, servers: Any) -> str:
+        listed = servers if isinstance(servers, list) else str(servers).split(",")
+        addresses = [str(server).strip() for server in listed]
+        for address in addresses or [""]:
+            _split_address(address)
+        return ",".join(addresses)
+
+    @field_validator("topic_prefix")
+    @classmethod
+    def _legal_in_a_topic(cls, prefix: str) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9._-]{1,200}", prefix):
+            raise ValueError("use 1 to 200 letters, digits, dots, hyphens or underscores")
+        return prefix
+
+    @field_validator("client")
+    @classmethod
+    def _known_to_the_client(cls, options: dict[str, Any]) -> dict[str, Any]:
+        if not options:
+            return options
+        from kafka import KafkaConsumer, KafkaProducer
+
+        defaults = KafkaConsumer.DEFAULT_CONFIG | KafkaProducer.DEFAULT_CONFIG
+        defaults |= {f"{secret}_file": None for secret in SECRETS}
+        for key in options:
+            if key in _RESERVED:
+                raise ValueError(f"{key} is set by the service and can't be changed here")
+            if key not in defaults:
+                nearest = difflib.get_close_matches(key, defaults.keys() - _RESERVED, n=1)
+                hint = f"; did you mean {nearest[0]!r}?" if nearest else ""
+                raise ValueError(f"unknown key {key!r}{hint}")
+        return {key: _typed(key, value, defaults[key]) for key, value in options.items()}
+
+
+class MetricsSettings(_Section):
+    listen: str = "127.0.0.1:9464"
+
+    @property
+    def address(self) -> tuple[str, int]:
+        return _split_address(self.listen)
+
+    @field_validator("listen")
+    @classmethod
+    def _host_and_port(cls, listen: str) -> str:
+        _split_address(listen)
+        return listen
+
+
+class ServiceSettings(_Section):
+    grace_seconds: float = Field(default=600, ge=0, le=86_400, allow_inf_nan=False)
+    kafka: KafkaSettings = KafkaSettings()
+    metrics: MetricsSettings = MetricsSettings()
+
+
+def _split_address(address: str) -> tuple[str, int]:
+    match = re.fullmatch(r"(?:\[([0-9a-fA-F:.]+)\]|([\w.-]+)):([0-9]{1,5})", address)
+    if not match or int(match[3]) > 65535:
+        raise ValueError("expected HOST:PORT, such as 127.0.0.1:9092")
+    return match[1] or match[2], int(match[3])
+
+
+def _typed(key: str, value: Any, default: Any) -> Any:
+    """The value in the type that the client expects, since the environment gives only text."""
+    text = str(value)
+    if isinstance(default, bool):
+        if text.lower() not in ("true", "false"):
+            raise ValueError(f"{key} must be true or false")
+        return text.lower() == "true"
+    if isinstance(default, int | float) or key.endswith("_bytes"):
+        if not text.isdecimal():
+            raise ValueError(f"{key} must be a whole number")
+        return int(text)
+    if key in _CHOICES and value not in _CHOICES[key]:
+        raise ValueError(f"{key} must be one of {', '.join(_CHOICES[key])}")
+    return text if key.startswith(("sasl_", "ssl_")) else value
