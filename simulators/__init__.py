@@ -1,0 +1,1 @@
+"""Drills for a running service. Each is one command: `python -m simulators.NAME`."""
