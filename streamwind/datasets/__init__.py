@@ -1,0 +1,1 @@
+"""Simulated wind, for the demo, the drills and the tests."""

@@ -1,0 +1,1 @@
+"""Observations in; forecasts, alerts and scores out. No I/O."""

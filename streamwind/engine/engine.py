@@ -1,0 +1,111 @@
+"""One network's forecaster: what happens when an hour closes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from streamwind.engine.alerts import AlertLevels
+from streamwind.engine.issue import Forecast, Issue, random_stream
+from streamwind.engine.scoring import StrongWind
+from streamwind.engine.sensors import Faults, SensorChecks, possible
+from streamwind.engine.settings import EngineSettings
+from streamwind.engine.track import Track
+from streamwind.models.base import Model, ModelContext, Prediction
+from streamwind.models.history import History
+from streamwind.models.registry import MODELS, YARDSTICK
+from streamwind.network import HourReadings, Network
+from streamwind.state import State, StationMoves
+
+HORIZONS = 3
+
+
+class Engine:
+    """Shared by the service, replay and the plugin. `rivals` are published beside the models."""
+
+    def __init__(
+        self,
+        network: Network,
+        settings: EngineSettings,
+        horizons: int = HORIZONS,
+        rivals: Mapping[str, Model] | None = None,
+    ) -> None:
+        self.network, self.settings, self.horizons = network, settings, horizons
+        context = ModelContext(network, horizons, settings.paper)
+        models = {name: MODELS[name](context) for name in settings.models} | dict(rivals or {})
+        self.published = tuple(models)
+        models.setdefault(YARDSTICK, MODELS[YARDSTICK](context))
+        self.tracks = {name: Track(name, model, context) for name, model in models.items()}
+        self.history = History(len(network), max(model.memory for model in models.values()))
+        self.alerts = AlertLevels(network, settings.alerts, self.published[0])
+        self._sensors = SensorChecks(network)
+        self._strong_wind = StrongWind(len(network))
+
+    @property
+    def hour(self) -> int | None:
+        """The last hour that closed."""
+        return self.history.hour if self.history.age else None
+
+    def step(self, readings: HourReadings) -> Issue:
+        """Close an hour: score the forecasts that it verifies, refit, forecast and alert."""
+        readings, faults = self._take(readings)
+        hour, observed = readings.hour, readings.speed
+
+        strong = self._strong_wind.update(observed)
+        uniforms = random_stream(self.settings.seed, self.network.name, hour).random(len(observed))
+        scores = {n: t.verify(hour, observed, strong, uniforms) for n, t in self.tracks.items()}
+
+        predictions = {name: track.predict(self.history) for name, track in self.tracks.items()}
+        forecasts = {name: self._publish(name, predictions[name]) for name in self.published}
+        refits = {name: prediction.refits for name, prediction in predictions.items()}
+
+        chance = forecasts[self.alerts.model].p_cut_out[:HORIZONS][-1]
+        alerts = self.alerts.update(self.history, chance)
+        return Issue(readings, faults, forecasts, scores, refits, alerts, self.alerts.levels)
+
+    def amend(self, hour: int, station: int, speed: float, direction: float, gust: float) -> None:
+        """Give the next refit a late or corrected reading. Nothing is issued again."""
+        if possible(np.array(speed)):
+            self.history.amend(hour, station, speed, direction, gust)
+        else:
+            self.history.amend(hour, station, np.nan, np.nan, np.nan)
+
+    def export_state(self) -> State:
+        """It shares arrays with the engine, so encode it before the next step."""
+        return {
+            "stations": list(self.network.ids),
+            "history": self.history.export_state(),
+            "sensors": self._sensors.export_state(),
+            "strong_wind": self._strong_wind.export_state(),
+            "alerts": self.alerts.export_state(),
+            "tracks": {name: track.export_state() for name, track in self.tracks.items()},
+        }
+
+    def restore_state(self, state: State) -> None:
+        """Resume on a new engine. Stations and models that the state lacks start cold."""
+        moves = StationMoves(state["stations"], self.network.ids)
+        self.history.restore_state(state["history"], moves)
+        self._sensors.restore_state(state["sensors"], moves)
+        self._strong_wind.restore_state(state["strong_wind"], moves)
+        self.alerts.restore_state(state["alerts"])
+        for name in self.tracks.keys() & state["tracks"].keys():
+            self.tracks[name].restore_state(state["tracks"][name], moves)
+
+    def _take(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
+        """Put an hour into the ring, less what its sensors cannot have measured."""
+        faults = self._sensors.check(readings)
+        set_aside = faults.impossible | faults.stuck
+        if set_aside.any():
+            columns = readings.speed, readings.direction, readings.gust
+            speed, direction, gust = np.where(set_aside, np.nan, columns)
+            readings = replace(readings, speed=speed, direction=direction, gust=gust)
+        self.history.append(readings)
+        if faults.stuck.any():
+            self.history.erase(faults.stuck, faults.since)
+        return readings, faults
+
+    def _publish(self, name: str, prediction: Prediction) -> Forecast:
+        copula = self.tracks[name].dependence.copula()
+        p_cut_out = copula.any_by(prediction.law.sf(self.alerts.thresholds.cut_out))
+        stream = (self.settings.seed, self.network.name, name, self.history.hour)
+        return Forecast(prediction.law, prediction.status, p_cut_out, copula, stream)

@@ -1,0 +1,59 @@
+"""What the engine issues when an hour closes."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamwind.arrays import Floats, Ints
+from streamwind.engine.alerts import Alert
+from streamwind.engine.scoring import Scores
+from streamwind.engine.sensors import Faults
+from streamwind.models.base import Refit
+from streamwind.network import HourReadings
+from streamwind.predictive.copula import Copula
+from streamwind.predictive.law import Law
+from streamwind.predictive.tabulated import by_level
+
+
+def random_stream(*key: str | int) -> np.random.Generator:
+    """A generator that depends on its key alone, so that service, replay and a restart agree."""
+    return np.random.default_rng(int.from_bytes(hashlib.sha256(json.dumps(key).encode()).digest()))
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """One model's forecast for a whole network. `law` and `p_cut_out` are (horizons, stations)."""
+
+    law: Law
+    status: Ints
+    p_cut_out: Floats  # of reaching cut-out in any hour up to the horizon
+    copula: Copula
+    stream: tuple[str | int, ...]
+
+    def quantiles(self, levels: Sequence[float]) -> Floats:
+        """Shape (levels, horizons, stations)."""
+        return self.law.ppf(by_level(np.array(levels), 2))
+
+    def samples(self, count: int) -> Floats:
+        """Shape (count, horizons, stations). Sample k is one scenario for the whole network."""
+        return self.law.ppf(self.copula.draw(count, random_stream(*self.stream)))
+
+
+@dataclass(frozen=True)
+class Issue:
+    """`forecasts` holds the published models; `scores` and `refits` hold persistence too."""
+
+    readings: HourReadings  # without those that were set aside
+    faults: Faults
+    forecasts: Mapping[str, Forecast]
+    scores: Mapping[str, Scores]  # of earlier forecasts for this hour
+    refits: Mapping[str, tuple[Refit, ...]]
+    alerts: Sequence[Alert]
+    levels: Ints  # each station's `Level` from now on
+
+    @property
+    def hour(self) -> int:
+        return self.readings.hour

@@ -1,0 +1,72 @@
+"""The settings that decide what the engine forecasts and when it alerts."""
+
+from difflib import get_close_matches
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from streamwind.models.paper.settings import PaperSettings
+from streamwind.models.registry import MODELS
+
+MAX_SAMPLES = 20_000
+MAX_QUANTILES = 200
+
+Probability = Annotated[float, Field(gt=0, lt=1)]
+
+
+class AlertSettings(BaseModel):
+    """Speeds are 10-minute means at hub height, in m/s."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    cut_out: float = Field(25.0, gt=0)
+    restart: float | None = Field(None, gt=0)
+    peak_factor: float = Field(1.07, ge=1, le=2)
+    watch: Probability = 0.1
+    warning: Probability = 0.5
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.restart is not None and self.restart > self.cut_out:
+            raise ValueError(f"restart {self.restart:g} is above cut_out {self.cut_out:g}")
+        if self.watch > self.warning:
+            raise ValueError(f"watch {self.watch:g} is above warning {self.warning:g}")
+        return self
+
+
+class EngineSettings(BaseModel):
+    """All of `models` are published and scored, and the first raises the alerts."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    models: tuple[str, ...] = Field(("persistence",), min_length=1)
+    samples: int = Field(1000, ge=0, le=MAX_SAMPLES)
+    seed: int = Field(0, ge=0)
+    quantiles: tuple[Probability, ...] = Field(
+        (0.05, 0.25, 0.5, 0.75, 0.95, 0.99), min_length=1, max_length=MAX_QUANTILES
+    )
+    alerts: AlertSettings = AlertSettings()
+    paper: PaperSettings = PaperSettings()
+
+    @field_validator("models")
+    @classmethod
+    def _known(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            if name not in MODELS:
+                guess = "".join(f" Did you mean {n!r}?" for n in get_close_matches(name, MODELS, 1))
+                raise ValueError(f"unknown model {name!r}.{guess} Choose from {', '.join(MODELS)}")
+        return tuple(dict.fromkeys(names))
+
+    @field_validator("quantiles")
+    @classmethod
+    def _ascending(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        return tuple(sorted(set(levels)))
+
+
+def level_name(level: float) -> str:
+    """A quantile level as keys and column names write it.
+
+    >>> level_name(0.05), level_name(0.999)
+    ('0.05', '0.999')
+    """
+    return repr(float(level))
