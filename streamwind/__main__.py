@@ -1,0 +1,3 @@
+from streamwind.cli.main import main
+
+main()

@@ -1,0 +1,89 @@
+"""The commands that run history through the engine: `replay` and `demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from streamwind.cli.reading import ObservationPaths, read_and_report, reads_observations
+
+if TYPE_CHECKING:
+    from streamwind.readers import ReadOptions
+
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", help="The folder for forecasts, alerts, scores and report.")
+]
+
+
+@reads_observations
+def replay(
+    paths: ObservationPaths,
+    out: Out,
+    options: "ReadOptions",
+    stations: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Each station's latitude and longitude. Not needed for one station, "
+            "or where the observations carry coordinates.",
+        ),
+    ] = None,
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Repeat for several; the first raises the alerts. One of adaptive, spde, offsite, "
+            "spde:paper, offsite:paper, spde:gamma, offsite:gamma, persistence.  "
+            "[default: adaptive, spde]",
+        ),
+    ] = None,
+    quantiles: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LEVELS", help="Levels to write.  [default: 0.05,0.25,0.5,0.75,0.95,0.99]"
+        ),
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A TOML file, for alert limits and models.")
+    ] = None,
+) -> None:
+    """Forecast past wind hour by hour, and score the forecasts."""
+    from streamwind.cli import terminal
+    from streamwind.config import load_config, with_flag
+    from streamwind.engine.engine import Engine
+    from streamwind.network import Network
+    from streamwind.readers import stations_for
+    from streamwind.replay.run import issues, write_files
+    from streamwind.replay.source import RecordedHours
+
+    settings = with_flag(load_config(config), "--model", "models", model)
+    settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
+    name, stations = settings.network_for(stations)
+    observations = read_and_report(paths, options)
+    network = Network(name, stations_for(observations, stations))
+
+    engine, hours = Engine(network, settings), RecordedHours(observations.table, network)
+    scores = write_files(engine, terminal.progress(issues(engine, hours), len(hours)), out)
+    terminal.show_scores(scores, out)
+
+
+def demo(out: Out = Path("demo-output")) -> None:
+    """Forecast three weeks of simulated wind, with storms, at the paper's 20 towers."""
+    from streamwind.cli import terminal
+    from streamwind.datasets.storm import HOURS, simulate
+    from streamwind.datasets.towers import TOWERS
+    from streamwind.engine.engine import Engine
+    from streamwind.engine.settings import EngineSettings
+    from streamwind.network import Network
+    from streamwind.replay.run import ALERTS, issues, write_files
+
+    print(
+        f"Forecasting {HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia "
+        "River.\nIt shows how streamwind works, not how well it forecasts real wind.",
+        flush=True,
+    )
+    network = Network("columbia", TOWERS)
+    engine = Engine(network, EngineSettings())
+    scores = write_files(engine, terminal.progress(issues(engine, simulate(network)), HOURS), out)
+    terminal.show_last_storm(out / ALERTS)
+    terminal.show_scores(scores, out)

@@ -1,0 +1,66 @@
+"""What `replay` and `demo` show in a terminal."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.progress import track
+from rich.table import Table
+
+from streamwind.replay.run import ALERTS, FORECASTS, SCORES
+
+T = TypeVar("T")
+
+
+def progress(hours: Iterable[T], total: int) -> Iterator[T]:
+    """A bar on a terminal; in a log, a line for every tenth."""
+    console = Console(stderr=True)
+    if console.is_terminal:
+        yield from track(hours, "Forecasting", total, console=console, refresh_per_second=4)
+        return
+    for done, hour in enumerate(hours, 1):
+        yield hour
+        if done * 10 // total > (done - 1) * 10 // total:
+            print(f"Forecasting: {done} of {total} hours ({done / total:.0%})", file=sys.stderr)
+
+
+def show_last_storm(alerts: Path) -> None:
+    """The alerts of the station that last reached cut-out, from the watch before it."""
+    records = [json.loads(line) for line in alerts.read_text("utf-8").splitlines()]
+    stops = [record for record in records if record["level"] == "cut_out"]
+    if not stops:
+        return
+    story = [record for record in records if record["station"] == stops[-1]["station"]]
+    print(f"\n{len(records)} alerts were raised. The latest at {stops[-1]['station']}:\n")
+    for record in story[-8:]:
+        print(f"  {record['issue_time']}  {record['level']:<8} {record['message']}")
+
+
+def show_scores(scores: dict[str, Any], out: Path) -> None:
+    table = Table(box=box.SIMPLE_HEAD)
+    table.add_column("model")
+    for title in ("hours ahead", "CRPS, m/s", "ratio to persistence", "90% interval covers"):
+        table.add_column(title, justify="right")
+    for name, model in scores["models"].items():
+        for horizon, figures in model["horizons"].items():
+            styles = {"crps": ".3f", "crps_ratio": ".3f", "coverage_90": ".1%"}
+            table.add_row(name, horizon, *(_shown(figures[k], s) for k, s in styles.items()))
+    Console(markup=False, highlight=False).print(table)
+
+    alerts = scores["alerts"]
+    alarms, lead = alerts["alarms"]["watch"], alerts["median_lead_hours"]
+    if alerts["onsets"]:
+        early = "" if lead is None else f", a median {lead:g} h ahead"
+        print(f"Cut-outs warned of: {alerts['onsets_warned']} of {alerts['onsets']}{early}.")
+    else:
+        print("No storm rose to cut-out.")
+    print(f"Alarms with no cut-out after them: {alarms['false']} of {alarms['raised']}.")
+    print(f"Wrote {FORECASTS}, {ALERTS} and {SCORES} in {out}")
+
+
+def _shown(figure: float | None, style: str) -> str:
+    return "-" if figure is None else format(figure, style)

@@ -1,0 +1,1 @@
+"""History through the engine, into files and a report."""

@@ -1,0 +1,62 @@
+"""The replay loop, and the files that it writes as it goes."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pyarrow.parquet as pq
+from threadpoolctl import threadpool_limits
+
+from streamwind.engine.engine import Engine
+from streamwind.engine.issue import Issue
+from streamwind.errors import InputError
+from streamwind.network import HourReadings
+from streamwind.replay.forecast_table import ForecastTable, forecast_schema
+from streamwind.replay.summary import Summary
+
+FORECASTS, ALERTS, SCORES = "forecasts.parquet", "alerts.jsonl", "scores.json"
+SCORES_EVERY = 1000  # hours
+
+
+def issues(engine: Engine, hours: Iterable[HourReadings]) -> Iterator[Issue]:
+    """Run the engine on one BLAS thread, which is the fastest for its small factorisations."""
+    with threadpool_limits(1):
+        yield from map(engine.step, hours)
+
+
+def write_files(engine: Engine, issued: Iterable[Issue], out: Path) -> dict[str, Any]:
+    """Write an engine's issues into `out`, and return the scores.
+
+    An interrupted run still leaves whole files, for the hours that it reached.
+    """
+    summary = Summary(engine)
+    with ExitStack() as files:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            alerts = files.enter_context((out / ALERTS).open("w", buffering=1, encoding="utf-8"))
+            sink = files.enter_context((out / FORECASTS).open("wb"))
+        except OSError as error:
+            raise InputError(f"cannot write to {error.filename}: {error.strerror}") from error
+        labels = ["station", "model", "status"]
+        parquet = pq.ParquetWriter(sink, forecast_schema(engine), use_dictionary=labels)
+        table = ForecastTable(engine, files.enter_context(parquet).write_table)
+        files.callback(table.flush)
+        files.callback(_write_scores, summary, out)
+
+        for issue in issued:
+            table.add(issue)
+            summary.add(issue)
+            for alert in issue.alerts:
+                print(json.dumps(alert.to_record(backfill=False), ensure_ascii=False), file=alerts)
+            if summary.hours % SCORES_EVERY == 0:
+                _write_scores(summary, out)
+    return summary.to_record()
+
+
+def _write_scores(summary: Summary, out: Path) -> None:
+    """Through a draft, so that a reader never finds half a file."""
+    draft = out / f"{SCORES}.part"
+    draft.write_text(json.dumps(summary.to_record(), ensure_ascii=False, allow_nan=False), "utf-8")
+    draft.replace(out / SCORES)

@@ -1,0 +1,53 @@
+"""A model's scores over a whole replay, by horizon and station."""
+
+from typing import Any
+
+import numpy as np
+
+from streamwind.arrays import Floats, Ints
+from streamwind.engine.scoring import Scores
+
+SCORES = ("crps", "twcrps", "smooth_twcrps", "quantile_loss")
+RELIABILITY_PERCENTS = np.array([1, *range(5, 100, 5), 99])
+CONDITIONAL_PIT_PERCENTS = np.arange(60, 101, 4)
+
+
+class SkillTally:
+    """Sums of scores, and counts of the PIT in bins of one percent."""
+
+    def __init__(self, horizons: int, stations: int) -> None:
+        self.sums = np.zeros((horizons, stations, len(SCORES)))
+        self.pit_counts = np.zeros((horizons, stations, 100), dtype=np.int64)
+
+    def add(self, scores: Scores) -> None:
+        cases = np.nonzero(np.isfinite(scores.crps))
+        self.sums[cases] += np.stack([getattr(scores, name) for name in SCORES], axis=-1)[cases]
+        self.pit_counts[*cases, np.minimum(100 * scores.pit[cases], 99).astype(int)] += 1
+
+    def summary(self, yardstick: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
+        """Each horizon's figures over all stations, with each station's beneath them."""
+        horizons = {}
+        for h, parts in enumerate(zip(self.sums, yardstick.sums, self.pit_counts, strict=True)):
+            each = {s: _figures(*(part[i] for part in parts)) for i, s in enumerate(stations)}
+            horizons[str(h + 1)] = _figures(*(p.sum(axis=0) for p in parts)) | {"stations": each}
+        return horizons
+
+
+def ratio(part: float, whole: float) -> float | None:
+    """None where there is nothing to divide by, since JSON has no NaN."""
+    return float(f"{part / whole:.6g}") if whole else None
+
+
+def _figures(sums: Floats, yardstick: Floats, pit_counts: Ints) -> dict[str, Any]:
+    below = np.concatenate([[0], pit_counts.cumsum()])  # cases under each percent
+    cases = int(below[-1])
+    figures: dict[str, Any] = {"cases": cases}
+    for name, total, reference in zip(SCORES, sums, yardstick, strict=True):
+        figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
+    upper = np.diff(below[CONDITIONAL_PIT_PERCENTS])
+    return figures | {
+        "coverage_90": ratio(below[95] - below[5], cases),
+        "over_q99": ratio(cases - below[99], cases),
+        "reliability": [ratio(count, cases) for count in below[RELIABILITY_PERCENTS]],
+        "conditional_pit": [ratio(count, upper.sum()) for count in upper],
+    }
