@@ -53,8 +53,8 @@ def replay(
     from streamwind.engine.engine import Engine
     from streamwind.network import Network
     from streamwind.readers import stations_for
+    from streamwind.readers.recorded import RecordedHours
     from streamwind.replay.run import issues, write_files
-    from streamwind.replay.source import RecordedHours
 
     settings = with_flag(load_config(config), "--model", "models", model)
     settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
