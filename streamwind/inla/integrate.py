@@ -1,0 +1,44 @@
+"""Integration over the hyperparameters by a central composite design.
+
+The design is that of Rue, Martino and Chopin (2009), section 6.5.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.special import softmax
+
+from streamwind.arrays import Floats
+from streamwind.inla.laplace import Laplace
+from streamwind.inla.optimise import measure_curvature
+from streamwind.inla.posterior import Posterior
+
+_STRETCH = 1.1  # the design's radius over √dimensions; above 1, so that the centre has weight
+
+
+def central_composite_design(dimensions: int) -> tuple[Floats, Floats]:
+    """Return the design's points, centre first, and their weights for a standard Gaussian.
+
+    The others lie on a sphere, along the axes and at the corners of a cube. From five dimensions
+    half of the corners are enough. The weights give the Gaussian's first two moments exactly.
+    """
+    corners = np.array(list(itertools.product([-1.0, 1.0], repeat=dimensions)))
+    if dimensions >= 5:
+        corners = corners[corners.prod(axis=1) > 0]
+    axes = math.sqrt(dimensions) * np.eye(dimensions)
+    sphere = _STRETCH * np.vstack([axes, -axes, corners])
+    weights = np.full(len(sphere), 1 / (len(sphere) * _STRETCH**2))
+    return np.vstack([np.zeros(dimensions), sphere]), np.append(1 - weights.sum(), weights)
+
+
+def integrate(mode: Laplace) -> Posterior:
+    """Mix the Laplace approximations at the design's points about the hyperparameters' mode."""
+    points, gaussian_weights = central_composite_design(len(mode.theta))
+    with np.errstate(all="ignore"):
+        curvatures, directions = np.linalg.eigh(measure_curvature(mode))
+        shifts = points[1:] / np.sqrt(curvatures) @ directions.T
+        parts = (mode, *(mode.moved_to(mode.theta + shift) for shift in shifts))
+    # Each weight is corrected by the ratio of the posterior to the Gaussian that placed its point.
+    log_ratios = np.array([part.log_posterior for part in parts]) + (points**2).sum(axis=1) / 2
+    return Posterior(parts, softmax(np.log(gaussian_weights) + log_ratios))

@@ -1,0 +1,136 @@
+"""The Laplace approximation: a Gaussian at the mode of p(x | θ, y), and from it p(θ | y)."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from streamwind.arrays import Floats
+from streamwind.inla.autoregression import Autoregression
+from streamwind.inla.errors import FitError
+from streamwind.inla.model import LatentModel
+from streamwind.inla.priors import correlation_from
+from streamwind.inla.system import BorderedSystem
+
+_MOST_STEPS = 100
+_LONGEST_STEP = 3.0  # in η; the likelihoods' curvature changes e-fold over about 1
+_SLOW_CONTRACTION = 0.3
+_ROUNDING = 1e-3  # a fall in log density that may be rounding error, and does no harm if not
+
+
+class Point(NamedTuple):
+    """A latent vector x, with log p(y | x) − xᵀQx/2, its gradient and the curvature at each y."""
+
+    latent: Floats
+    value: float
+    gradient: Floats
+    curvature: Floats
+
+
+class Conditional:
+    """The model with θ fixed: a Gaussian prior of precision Q, times the likelihood."""
+
+    def __init__(self, model: LatentModel, theta: Floats) -> None:
+        self.model = model
+        self.theta = theta
+        self.parts = model.split_theta(theta)
+        self.time = Autoregression(correlation_from(self.parts.correlation), len(model.response))
+        if abs(self.time.correlation) == 1:
+            raise FitError("the field's correlation in time has reached 1")
+        self.space = model.field.solver.precision(self.parts.space)
+        self.coefficient_precision = model.effects.precision(self.parts.cycle)
+
+    def log_determinant(self) -> float:
+        """Return log det Q, times the variance of the field's sum if that is constrained."""
+        times, nodes = self.model.field_shape
+        total = nodes * self.time.log_determinant + times * self.space.log_determinant
+        if self.model.field.sums_to_zero:
+            across_space = np.linalg.inv(self.space.matrix).sum()
+            total += math.log(self.time.variance_of_sum * across_space)
+        return total + self.model.effects.log_determinant(self.parts.cycle)
+
+    def at(self, latent: Floats) -> Point:
+        """Evaluate the unnormalised log density of x."""
+        model = self.model
+        field, coefficients = model.split_latent(latent)
+        on_field = self.time.multiply(field @ self.space.matrix)
+        restoring = np.concatenate([on_field.ravel(), self.coefficient_precision * coefficients])
+        predictor = model.predictor(latent).take(model.seen)
+        terms = model.likelihood.terms(model.observations, predictor, self.parts.likelihood)
+        value = terms.value - float(latent @ restoring) / 2
+        return Point(latent, value, model.pull_back(terms.gradient) - restoring, terms.curvature)
+
+    def factorise(self, point: Point) -> BorderedSystem:
+        """Factorise the negative Hessian H = Q + AᵀWA at a point."""
+        weights = self.model.spread(point.curvature)
+        factor = self.model.field.solver.factorise(self.time, self.space, weights)
+        return BorderedSystem(self.model, factor, weights, self.coefficient_precision)
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """x | θ, y ≈ N(latent, H⁻¹), where `system` holds H."""
+
+    conditional: Conditional
+    latent: Floats
+    system: BorderedSystem
+    log_evidence: float
+    """log p(y | θ) = log p(y | x) − xᵀQx/2 + (log det Q − log det H)/2, at the mode x."""
+
+    @property
+    def model(self) -> LatentModel:
+        """The model that is approximated."""
+        return self.conditional.model
+
+    @property
+    def theta(self) -> Floats:
+        """The hyperparameters at which it is approximated."""
+        return self.conditional.theta
+
+    @property
+    def log_posterior(self) -> float:
+        """The log of p(θ, y), which is p(θ | y) up to a constant."""
+        return self.log_evidence + self.model.log_prior(self.theta)
+
+    def moved_to(self, theta: Floats, tolerance: float = 1e-4) -> "Laplace":
+        """Approximate at a nearby θ, starting from this mode and this factorisation."""
+        return approximate(Conditional(self.model, theta), self.latent, self.system, tolerance)
+
+
+def approximate(
+    conditional: Conditional,
+    start: Floats,
+    system: BorderedSystem | None = None,
+    tolerance: float = 1e-4,
+) -> Laplace:
+    """Find the mode by Newton's method, to within `tolerance` in every predictor.
+
+    A step costs a fraction of a factorisation, so an old one serves for as long as the steps
+    shrink quickly. The one returned is always taken at the mode.
+    """
+    point, last_size = conditional.at(start), math.inf
+    for _ in range(_MOST_STEPS):
+        fresh = system is None
+        system = system or conditional.factorise(point)
+        step = system.solve(point.gradient)
+        size = float(np.abs(conditional.model.predictor(step)).max())
+        if not math.isfinite(size):
+            break
+        if fresh and size < tolerance:
+            evidence = point.value + (conditional.log_determinant() - system.log_determinant) / 2
+            return Laplace(conditional, point.latent + step, system, evidence)
+        point = _advance(conditional, point, step * (_LONGEST_STEP / max(size, _LONGEST_STEP)))
+        if size < tolerance or (not fresh and size > _SLOW_CONTRACTION * last_size):
+            system = None
+        last_size = size
+    raise FitError("Newton's method did not find the latent mode")
+
+
+def _advance(conditional: Conditional, point: Point, step: Floats) -> Point:
+    """Take the step, halving it until the density does not fall."""
+    for halvings in range(20):
+        trial = conditional.at(point.latent + step / 2**halvings)
+        if trial.value > point.value - _ROUNDING:
+            return trial
+    raise FitError("no step towards the latent mode raises the density")

@@ -1,0 +1,81 @@
+"""The SPDE model: η(s, t) = μ + u(s, t) + f₂(hour of day), fitted to each side as a whole."""
+
+import numpy as np
+from scipy.spatial.distance import pdist
+
+from streamwind.arrays import Ints
+from streamwind.inla import priors
+from streamwind.inla.choice import matern_solver
+from streamwind.inla.mesh import build_mesh
+from streamwind.inla.model import Field
+from streamwind.models.base import Layout, Model, ModelContext, Refit
+from streamwind.models.history import History
+from streamwind.models.paper.parameters import PaperPrediction, stand_in
+from streamwind.models.paper.stages import Stages, Window
+from streamwind.state import State, StationMoves
+
+
+class Side:
+    """One side's mesh, its field u and its stages."""
+
+    def __init__(self, name: str, stations: Ints, context: ModelContext, tail: bool) -> None:
+        self.stations = stations
+        self.stages = Stages(name, context, tail)
+        self.mesh, node_of_station = build_mesh(context.network.positions[stations])
+        self._solver = matern_solver(self.mesh, node_of_station, context.paper.solver)
+        self._priors = context.paper.priors
+        distances = pdist(self.mesh.nodes[np.unique(node_of_station)])
+        # One site says nothing of the range, and its mesh is drawn as if it were 1 km across.
+        self._median_distance = float(np.median(distances)) if distances.size else 1.0
+
+    def field(self, wind_sd: float) -> Field:
+        """Return the Matérn field that follows an AR(1), with the paper's priors."""
+        range_limit, range_chance = self._priors.field_range
+        sd_limit, sd_chance = self._priors.field_sd
+        space = (
+            priors.range_prior("range_km", range_limit * self._median_distance, range_chance),
+            priors.deviation_prior("field_sd", sd_limit * wind_sd, sd_chance),
+        )
+        correlation = priors.correlation_prior("correlation", *self._priors.correlation)
+        return Field(self._solver, space, correlation)
+
+
+class SpdeModel(Model):
+    """`spde:paper`, or without `tail` its baseline `spde:gamma`."""
+
+    def __init__(self, context: ModelContext, tail: bool) -> None:
+        self._context, self._tail = context, tail
+        self.memory = context.paper.window_hours
+        self._sides = {
+            name: Side(name, stations, context, tail)
+            for name, stations in context.network.sides.items()
+        }
+
+    def step(self, history: History) -> PaperPrediction:
+        network, horizons = self._context.network, self._context.horizons
+        speed = history.speed(self.memory)
+        parameters = stand_in(speed, network.distances, horizons, self._context.paper)
+        status = np.empty(len(network), dtype=np.int64)
+        refits: list[Refit] = []
+        for side in self._sides.values():
+            window = Window(history.hour, speed[:, side.stations])
+            outcome = side.stages.refit(window, side.field(window.wind_sd()))
+            if outcome.fitted:
+                parameters.place(side.stations, outcome.fitted.parameters(horizons))
+            status[side.stations] = outcome.status
+            refits += outcome.refits
+        return parameters.prediction(self._context.paper, self._tail, status, refits)
+
+    def export_state(self) -> State:
+        return {name: side.stages.export_state() for name, side in self._sides.items()}
+
+    def restore_state(self, state: State, moves: StationMoves) -> None:
+        for name, side in self._sides.items():
+            if name in state:
+                side.stages.restore_state(state[name])
+            if not moves.unchanged:
+                side.stages.forget_modes()
+
+    def layout(self) -> Layout:
+        meshes = {name: (s.mesh.nodes, s.mesh.triangles) for name, s in self._sides.items()}
+        return Layout(meshes=meshes)
