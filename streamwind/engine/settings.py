@@ -39,7 +39,7 @@ class EngineSettings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    models: tuple[str, ...] = Field(("persistence",), min_length=1)
+    models: tuple[str, ...] = Field(("adaptive", "spde"), min_length=1)
     samples: int = Field(1000, ge=0, le=MAX_SAMPLES)
     seed: int = Field(0, ge=0)
     quantiles: tuple[Probability, ...] = Field(
