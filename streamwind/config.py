@@ -1,19 +1,15 @@
 """The configuration: a TOML file, overridden by the environment, overridden by flags."""
 
+import json
 import os
 import tomllib
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
-from pydantic_settings import (
-    BaseSettings,
-    PydanticBaseSettingsSource,
-    SettingsConfigDict,
-    SettingsError,
-)
 
 from streamwind.engine.settings import EngineSettings
 from streamwind.errors import InputError
@@ -32,29 +28,15 @@ class NetworkFiles(BaseModel):
     stations: Path
     history: tuple[Path, ...] = ()
 
-
-class Config(BaseSettings, EngineSettings, ServiceSettings):
-    model_config = SettingsConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        hide_input_in_errors=True,
-        env_prefix=PREFIX,
-        env_nested_delimiter=NESTING,
-    )
-
-    networks: dict[str, NetworkFiles] = {}
-
+    @field_validator("stations", "history")
     @classmethod
-    def settings_customise_sources(
-        cls,
-        settings_cls: type[BaseSettings],
-        init_settings: PydanticBaseSettingsSource,
-        env_settings: PydanticBaseSettingsSource,
-        dotenv_settings: PydanticBaseSettingsSource,
-        file_secret_settings: PydanticBaseSettingsSource,
-    ) -> tuple[PydanticBaseSettingsSource, ...]:
-        return env_settings, init_settings
+    def _beside_the_file(cls, paths: Path | tuple[Path, ...], info: ValidationInfo) -> object:
+        folder = info.context or Path()
+        return folder / paths if isinstance(paths, Path) else tuple(folder / p for p in paths)
+
+
+class Config(EngineSettings, ServiceSettings):
+    networks: dict[str, NetworkFiles] = {}
 
     def load_networks(self) -> dict[str, Network]:
         if not self.networks:
@@ -65,36 +47,24 @@ class Config(BaseSettings, EngineSettings, ServiceSettings):
 
     def network_for(self, stations: Path | None) -> tuple[str, Path | None]:
         """A replay's network name and stations file: the configured ones, where they are meant."""
+        if stations is None and len(self.networks) == 1:
+            return next((name, files.stations) for name, files in self.networks.items())
         for name, files in self.networks.items():
-            if (
-                stations.resolve() == files.stations.resolve()
-                if stations
-                else len(self.networks) == 1
-            ):
-                return name, files.stations
+            if stations and stations.resolve() == files.stations.resolve():
+                return name, stations
         return "replay", stations
 
 
 def load_config(path: Path | None) -> Config:
     """With no file, the defaults and the environment."""
     keys = _read_toml(path) if path else {}
+    variables = _override_from_environment(keys)
     try:
-        # BaseSettings would take a key such as `_env_file` as an order to itself.
-        if private := [key for key in keys if key.startswith("_")]:
-            raise InputError(f"{path}: unknown key {private[0]!r}")
-        config = Config(**keys)
-    except SettingsError as error:
-        raise InputError(f'environment: {error}; write a list as JSON, like ["a", "b"]') from None
+        return Config.model_validate(keys, context=path and path.parent)
     except ValidationError as error:
-        raise InputError("\n".join(_explain(fault, path) for fault in error.errors())) from None
-    folder = path.parent if path else Path()
-    networks = {
-        name: NetworkFiles(
-            stations=folder / files.stations, history=tuple(folder / p for p in files.history)
-        )
-        for name, files in config.networks.items()
-    }
-    return config.model_copy(update={"networks": networks})
+        # A misspelt key also leaves the right one missing; the spelling is the cause.
+        fault = max(error.errors(), key=lambda fault: fault["type"] == "extra_forbidden")
+        raise InputError(f"{_place(fault, variables) or path}: {_explain(fault)}") from None
 
 
 def with_flag(config: Config, flag: str, key: str, value: object) -> Config:
@@ -115,29 +85,58 @@ def _read_toml(path: Path) -> dict[str, Any]:
         return tomllib.loads(decode_text(path.read_bytes(), str(path)))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Numbers take a decimal point, text takes "
             "straight quotes, and a path takes forward slashes"
         ) from None
 
 
-def _explain(fault: ErrorDetails, path: Path | None) -> str:
-    """The place and the cause, but never the value, which may be a secret."""
+def _override_from_environment(keys: dict[str, Any]) -> dict[tuple[str, ...], str]:
+    """Set keys from variables such as STREAMWIND_ALERTS__CUT_OUT, and say which set which."""
+    variables = {}
+    for variable, text in os.environ.items():
+        *tables, key = names = variable.removeprefix(PREFIX).lower().split(NESTING)
+        # Others share the prefix, such as STREAMWIND_PORT from Kubernetes; a near miss is a typo.
+        if not variable.startswith(PREFIX) or not get_close_matches(names[0], _TOP_KEYS, 1, 0.8):
+            continue
+        table, place = keys, []
+        for name in tables:
+            place.append(next((known for known in table if known.lower() == name), name))
+            if not isinstance(table.get(place[-1]), dict):
+                table[place[-1]] = {}
+            table = table[place[-1]]
+        table[key] = text
+        if text.startswith("[") and tables != ["kafka", "client"]:
+            with suppress(ValueError):
+                table[key] = json.loads(text)
+        variables[*place, key] = variable
+    return variables
+
+
+_TOP_KEYS = list(Config.model_fields)
+
+
+def _place(fault: ErrorDetails, variables: dict[tuple[str, ...], str]) -> str:
+    """The variables that have a hand in a fault."""
+    where = fault["loc"]
+    blamed = [name for keys, name in variables.items() if keys[: len(where)] == where[: len(keys)]]
+    return f"environment variable {', '.join(blamed)}" if blamed else ""
+
+
+def _explain(fault: ErrorDetails) -> str:
+    """The key and the cause, but never the value, which may be a secret."""
     keys = [part for part in fault["loc"] if isinstance(part, str)]
-    variable = PREFIX + NESTING.join(keys).upper()
-    in_environment = variable in map(str.upper, os.environ) or path is None
-    place = f"environment variable {variable}" if in_environment else path
     if fault["type"] != "extra_forbidden":
-        return f"{place}: {'.'.join(keys) or 'settings'}: {_cause(fault)}"
+        return f"{'.'.join(keys)}: {_cause(fault)}"
     known = {key.rsplit(".", 1)[-1]: key for key in _keys(Config, keys[:-1])}
-    guesses = get_close_matches(keys[-1].lower(), known, 1)
-    hint = f"did you mean {known[guesses[0]]!r}?" if guesses else "see docs/reference.md"
-    return f"{place}: unknown key {'.'.join(keys)!r}; {hint}"
+    (nearest,) = get_close_matches(keys[-1].lower(), known, 1, cutoff=0)
+    return f"unknown key {'.'.join(keys)!r}; did you mean {known[nearest]!r}?"
 
 
 def _cause(fault: ErrorDetails) -> str:
-    return fault["msg"].removeprefix("Value error, ").replace("valid tuple", "list, in [ ]")
+    message = fault["msg"].removeprefix("Value error, ")
+    return message.replace("valid tuple", 'list, like ["a", "b"]').replace("Tuple", "The list")
 
 
 def _keys(table: type[BaseModel], near: list[str], prefix: str = "") -> list[str]:

@@ -137,7 +137,7 @@ class AlertLevels:
         previous, self.levels = self.levels, levels
         return [self._alert(hour, s, previous[s]) for s in np.flatnonzero(levels != previous)]
 
-    def _alert(self, hour: int, index: int, previous: int) -> Alert:
+    def _alert(self, hour: int, index: int | np.integer, previous: int) -> Alert:
         station, level = self.network.stations[index], Level(self.levels[index])
         chance, threshold = float(self.probability[index]), float(self.thresholds.cut_out[index])
         if level == Level.CUT_OUT:

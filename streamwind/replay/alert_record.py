@@ -118,7 +118,7 @@ class AlertRecord:
     def _verify(self, chance: Floats, speeds: Floats) -> None:
         """`speeds` run from the issue time to the last horizon."""
         known = np.isfinite(speeds).all(axis=0)
-        chance, happened = chance[known], (speeds[1:] >= self._cut_out).any(axis=0)[known]
+        chance, happened = chance[known], (speeds[1:].max(axis=0) >= self._cut_out)[known]
         self._cases += len(chance)
         self._events += int(happened.sum())
         self._squared_error += float(((chance - happened) ** 2).sum())
