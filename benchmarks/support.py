@@ -1,0 +1,45 @@
+"""What benchmarks share: the outside data, a clock, and how a target is reported."""
+
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from streamwind.network import Network
+from streamwind.readers import read_observations, read_stations
+from streamwind.readers.recorded import RecordedHours
+
+SHARED = Path(os.environ.get("STREAMWIND_DATA", Path(__file__).resolve().parents[2] / "shared"))
+
+
+def observation_files(dataset: str) -> list[Path]:
+    files = sorted((SHARED / "data" / dataset).glob("obs*"))
+    if not files:
+        raise SystemExit(f"{SHARED} has no data/{dataset}; set STREAMWIND_DATA")
+    return files
+
+
+def load(dataset: str) -> tuple[Network, RecordedHours]:
+    table = read_observations(observation_files(dataset)).table
+    network = Network(dataset, read_stations(SHARED / "data" / dataset / "stations.csv"))
+    return network, RecordedHours(table, network)
+
+
+def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The fastest of several runs, in processor time, which other programs disturb least."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def report(what: str, figure: float, at_least: float | None = None, at_most: float | None = None):
+    """Print a figure beside its target."""
+    met = (at_least is None or figure >= at_least) and (at_most is None or figure <= at_most)
+    limits = {"at least": at_least, "at most": at_most}
+    target = " and ".join(
+        f"{word} {limit:g}" for word, limit in limits.items() if limit is not None
+    )
+    print(f"{what}: {figure:.3g} (target {target}: {'met' if met else 'MISSED'})")
