@@ -1,0 +1,53 @@
+# Each target installs what it needs into .venv, and system packages through apt where it may.
+PYTHON ?= python3
+export PYTHON
+VENV := .venv
+BIN := $(VENV)/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+SERVERS := default-jre-headless maven prometheus prometheus-alertmanager
+CHOLMOD := g++ python3-dev libsuitesparse-dev
+
+.PHONY: demo install stack test lint test-wheel test-tools
+
+demo: install
+	@$(BIN)/streamwind demo
+
+install: $(VENV)/.installed
+
+stack: $(VENV)/.installed-for-stack
+	@scripts/system-packages $(SERVERS)
+	@exec $(BIN)/python -m simulators.stack
+
+test: lint
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	scripts/test-wheel
+
+lint: test-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-tools: $(VENV)/.installed-for-tests
+	@scripts/system-packages $(SERVERS) npm chromium chromium-driver
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamwind needs Python 3.11 or later; try make PYTHON=python3.11")'
+	@scripts/system-packages python3-venv
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.installed-for-stack: $(VENV)/.installed
+	$(INSTALL) pyyaml
+	@touch $@
+
+$(VENV)/.installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
+	@scripts/system-packages $(CHOLMOD)
+	$(INSTALL) --editable '.[test]'
+	@$(INSTALL) --editable '.[cholmod]' || echo "CHOLMOD did not build, so its tests cannot run" >&2
+	@touch $(VENV)/.installed $@
