@@ -1,0 +1,105 @@
+"""Any River forecaster as a model, with a distribution from its own past errors."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from streamwind.arrays import Floats
+from streamwind.engine.sensors import FASTEST_HOUR
+from streamwind.models.base import Model, ModelContext, Prediction, Status
+from streamwind.models.history import History
+from streamwind.models.persistence import (
+    ENOUGH_CHANGES,
+    USUAL_CHANGE,
+    USUAL_SPEED,
+    WINDOW,
+    quantiles,
+)
+from streamwind.predictive.tabulated import TabulatedLaw
+
+if TYPE_CHECKING:
+    from river.time_series.base import Forecaster
+
+WEEK = 168  # hours; dropping whole weeks from a gap keeps daily and weekly seasons in phase
+
+
+class Rival(Model):
+    """Each station's clone of a point forecaster, plus its h-hour errors over 30 days.
+
+    That is how persistence gets its distribution, so the two are compared on equal terms.
+    """
+
+    memory = 1
+
+    def __init__(self, context: ModelContext, forecaster: "Forecaster") -> None:
+        horizons, stations = context.horizons, len(context.network)
+        self._series = [_Series(forecaster, horizons) for _ in range(stations)]
+        self._ahead = np.arange(horizons)
+        self._hour: int | None = None
+        # Both rings are indexed by valid hour.
+        self._pending = np.full((horizons, horizons, stations), np.nan)
+        self._errors = np.full((horizons, stations, WINDOW), np.nan)
+
+    def step(self, history: History) -> Prediction:
+        hour, observed = history.hour, history.speed(1)[0]
+        skipped = 0 if self._hour is None else hour - self._hour - 1
+        self._hour = hour
+        for past in range(hour - min(skipped, WINDOW), hour):
+            self._note_errors(past, np.nan)
+        self._note_errors(hour, observed)
+
+        for series, speed in zip(self._series, observed.tolist(), strict=True):
+            series.learn([np.nan] * (skipped % WEEK) + [speed])
+        points = np.array([series.points for series in self._series]).T
+        slots = (hour + 1 + self._ahead) % len(self._ahead)
+        self._pending[slots, self._ahead] = np.where(np.isfinite(observed), points, np.nan)
+
+        enough = np.isfinite(self._errors).sum(axis=-1) >= ENOUGH_CHANGES
+        usual = USUAL_CHANGE[:, None, None] * np.sqrt(self._ahead + 1)[:, None]
+        law = TabulatedLaw(np.maximum(points + np.where(enough, quantiles(self._errors), usual), 0))
+        status = np.array([series.status for series in self._series])
+        return Prediction(law, np.where(enough[0], status, Status.WARMING_UP))
+
+    def _note_errors(self, hour: int, observed: Floats | float) -> None:
+        due = self._pending[hour % len(self._ahead)]
+        self._errors[..., hour % WINDOW] = observed - due
+        due[:] = np.nan
+
+
+class _Series:
+    """One station's forecaster. Whenever it has no forecast, the last speed stands in."""
+
+    def __init__(self, forecaster: "Forecaster", horizons: int) -> None:
+        self._forecaster = forecaster.clone()
+        self._last: float | None = None
+        self.points = [USUAL_SPEED] * horizons
+        self.status = Status.WARMING_UP
+
+    def learn(self, speeds: list[float]) -> None:
+        try:
+            for speed in speeds:
+                # River's forecasters know no gaps, so they are shown the last speed again.
+                self._last = self._last if np.isnan(speed) else speed
+                if self._last is not None:
+                    self._forecaster.learn_one(self._last)
+            points = self._forecast()
+        except ArithmeticError:  # it diverged, or a multiplicative model met a calm
+            self._forecaster = self._forecaster.clone()
+            points, self.status = None, Status.DEGRADED
+        if points is not None:
+            self.points, self.status = points, Status.OK
+        elif self._last is not None:
+            self.points = [self._last] * len(self.points)
+
+    def _forecast(self) -> list[float] | None:
+        if self._last is None:
+            return None
+        try:
+            points = self._forecaster.forecast(len(self.points))
+        except IndexError:  # how River's forecasters say that they have seen too little
+            if self.status == Status.OK:
+                raise
+            return None
+        if not np.isfinite(points).all():
+            raise ArithmeticError("its forecast is not finite")
+        return [min(max(point, 0.0), FASTEST_HOUR) for point in points]
