@@ -1,0 +1,74 @@
+"""The options of every command that reads observations, and `convert`."""
+
+import functools
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+if TYPE_CHECKING:
+    from streamwind.readers import Observations, ReadOptions
+
+ObservationPaths = Annotated[
+    list[Path], typer.Argument(metavar="OBS...", help="Files, archives or folders of observations.")
+]
+
+_OPTIONS = {
+    "timezone": ("ZONE", "Of times that name none: Europe/Berlin, UTC-6.  [default: UTC]"),
+    "unit": ("UNIT", "Of speeds that name none: m/s, kn, km/h, mph.  [default: m/s]"),
+    "stamp": ("start|end", "Which end of its interval a time marks.  [default: end]"),
+    "date_order": ("dmy|mdy", "Whether 03/04/2024 is in April (dmy) or March (mdy)."),
+    "station": ("NAME", "For a file with no station column.  [default: the file's name]"),
+    "speed_column": ("NAME", "The mean speed. With a *, as in 'ws_*', each match is a station."),
+    "direction_column": ("NAME", "The direction that the wind comes from."),
+    "time_column": ("NAME", "The time; or several, as in 'date,hour'."),
+    "station_column": ("NAME", "The station's identifier."),
+}
+
+
+def reads_observations(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the reading options, which it receives as its parameter `options`."""
+
+    @functools.wraps(command)
+    def with_options(**arguments: Any) -> None:
+        from streamwind.readers import ReadOptions
+
+        options = ReadOptions(**{name: arguments.pop(name) for name in _OPTIONS})
+        command(**arguments, options=options)
+
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    parameters += [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[str | None, typer.Option(metavar=metavar, help=text)],
+        )
+        for name, (metavar, text) in _OPTIONS.items()
+    ]
+    # Typer reads both the signature and the annotations.
+    with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_options.__annotations__ = {p.name: p.annotation for p in parameters}
+    return with_options
+
+
+def read_and_report(paths: list[Path], options: "ReadOptions") -> "Observations":
+    """Read, and say on stderr what was assumed, kept and dropped."""
+    from streamwind.readers import read_observations
+
+    observations = read_observations(paths, options)
+    for report in observations.reports:
+        print(*report.lines(), sep="\n", file=sys.stderr)
+    return observations
+
+
+@reads_observations
+def convert(paths: ObservationPaths, options: "ReadOptions") -> None:
+    """Write observations as the clean hourly CSV on stdout, and what was assumed on stderr."""
+    from streamwind.readers.clean import write_clean
+
+    write_clean(read_and_report(paths, options).table, sys.stdout.buffer)
+    sys.stdout.flush()

@@ -1,0 +1,31 @@
+"""What a user may state about files that don't say it themselves."""
+
+from dataclasses import dataclass
+
+from streamwind.errors import InputError
+from streamwind.network.units import parse_unit
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The reading options of the command line, under the same names."""
+
+    timezone: str | None = None
+    unit: str | None = None
+    stamp: str | None = None
+    date_order: str | None = None
+    station: str | None = None
+    speed_column: str | None = None
+    direction_column: str | None = None
+    time_column: str | None = None
+    station_column: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.stamp not in (None, "start", "end"):
+            raise InputError(f"--stamp must be start or end, not {self.stamp!r}")
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}")
+        if self.unit is not None:
+            parse_unit(self.unit)
