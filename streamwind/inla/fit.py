@@ -9,32 +9,34 @@ from streamwind.arrays import Floats
 from streamwind.inla.errors import FitError
 from streamwind.inla.laplace import Conditional, Laplace, approximate
 from streamwind.inla.model import LatentModel
-from streamwind.inla.optimise import climb, measure_curvature
+from streamwind.inla.optimise import Foothold, climb, measure_curvature
 from streamwind.inla.priors import correlation_from
 
 _COLD_TOLERANCE = 1e-4
 _WARM_TOLERANCE = 0.2  # θ is then within 0.63 posterior standard deviations of its mode
-_TUNINGS_PER_WINDOW = 120
 _CURVATURE_LIFE = 96  # gradients
+_ESCAPE_AFTER = 0.2  # of the window
 
 
 @dataclass(frozen=True)
 class Start:
-    """All that one fit hands to the next."""
+    """All that one fit hands to the next. Its fields' names are keys of the stored state."""
 
     theta: Floats
     curvature: Floats
     curvature_age: int
     """Gradients taken since the curvature was measured."""
-    untuned: int
+    since_tuned: int
     """How far the window has moved since θ was last tuned."""
+    since_cold: int
+    """How far it has moved since the last cold fit."""
     field: Floats
     """The field's mode, of shape (times, nodes)."""
     coefficients: Floats
 
     def for_changed_model(self) -> "Start":
         """Keep the hyperparameters, due for tuning, and forget the latent mode."""
-        return replace(self, untuned=len(self.field), coefficients=np.empty(0))
+        return replace(self, since_tuned=len(self.field), coefficients=np.empty(0))
 
 
 class Fit(NamedTuple):
@@ -45,18 +47,23 @@ class Fit(NamedTuple):
     steps: int
 
 
-def fit(model: LatentModel, start: Start | None = None, moved: int = 1) -> Fit:
+def fit(
+    model: LatentModel, start: Start | None = None, moved: int = 1, tune_after: float = 0.0
+) -> Fit:
     """Fit the model, whose window ends `moved` steps later than that of `start`.
 
-    With no start the fit is cold. Raises FitError if the numbers break down.
+    With no start the fit is cold. The latent mode is always found anew, and θ once the share
+    `tune_after` of the window is new. Raises FitError if the numbers break down.
     """
+    start = start and _aged(start, moved, model)
     try:
         with np.errstate(all="ignore"):
             theta = start.theta if start else np.array([prior.start for prior in model.priors])
             mode = approximate(Conditional(model, theta), starting_latent(model, start, moved))
-            if start and (start.untuned + moved) * _TUNINGS_PER_WINDOW < len(model.response):
-                return Fit(mode, _handed_on(mode, start, moved), 0)
-            return _tune(mode, start)
+            if start and start.since_tuned < tune_after * len(model.response):
+                field, coefficients = model.split_latent(mode.latent)
+                return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
+            return _tune(Foothold.at(mode), start)
     except (OverflowError, np.linalg.LinAlgError) as error:
         raise FitError(str(error)) from error
 
@@ -80,25 +87,32 @@ def starting_latent(model: LatentModel, start: Start | None = None, moved: int =
     return np.concatenate([field.ravel(), coefficients])
 
 
-def _handed_on(mode: Laplace, start: Start, moved: int) -> Start:
-    field, coefficients = mode.model.split_latent(mode.latent)
-    return replace(start, untuned=start.untuned + moved, field=field, coefficients=coefficients)
+def _aged(start: Start, moved: int, model: LatentModel) -> Start | None:
+    """Return the start as of now, or None if it is time for θ to try to leave a prior's trap."""
+    since_cold = start.since_cold + moved
+    trapped = (start.theta > [prior.trap for prior in model.priors]).any()
+    if trapped and since_cold >= _ESCAPE_AFTER * len(model.response):
+        return None
+    return replace(start, since_tuned=start.since_tuned + moved, since_cold=since_cold)
 
 
-def _tune(laplace: Laplace, start: Start | None) -> Fit:
-    """Climb with the curvature kept, and measure that afresh once it has grown old."""
-    if start:
-        curvature, age, tolerance = start.curvature, start.curvature_age, _WARM_TOLERANCE
+def _tune(foothold: Foothold, start: Start | None) -> Fit:
+    """Climb with the curvature kept, unless there is none or it has grown old."""
+    if start and start.curvature_age < _CURVATURE_LIFE:
+        curvature, age = start.curvature, start.curvature_age
     else:
-        curvature, age, tolerance = measure_curvature(laplace), _CURVATURE_LIFE, _COLD_TOLERANCE
-    summit = climb(laplace, curvature, tolerance)
-    steps = summit.steps
-    age += steps + 1
-    if age > _CURVATURE_LIFE:
-        summit = climb(summit.laplace, measure_curvature(summit.laplace), tolerance)
-        steps, age = steps + summit.steps, 0
+        curvature, age = measure_curvature(foothold), 0
+    summit = climb(foothold, curvature, _WARM_TOLERANCE if start else _COLD_TOLERANCE)
     mode = summit.laplace
-    # The next fit must find a new latent mode anyway, so it takes the step that is left for free.
-    theta = mode.theta + summit.next_step
     field, coefficients = mode.model.split_latent(mode.latent)
-    return Fit(mode, Start(theta, summit.curvature, age, 0, field, coefficients), steps)
+    next_start = Start(
+        # The next fit must find a new latent mode anyway, so it takes the last step for free.
+        theta=mode.theta + summit.next_step,
+        curvature=summit.curvature,
+        curvature_age=age + summit.steps + 1,
+        since_tuned=0,
+        since_cold=start.since_cold if start else 0,
+        field=field,
+        coefficients=coefficients,
+    )
+    return Fit(mode, next_start, summit.steps)

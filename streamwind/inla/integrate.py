@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from streamwind.arrays import Floats
 from streamwind.inla.laplace import Laplace
-from streamwind.inla.optimise import measure_curvature
+from streamwind.inla.optimise import Foothold, measure_curvature
 from streamwind.inla.posterior import Posterior
 
 _STRETCH = 1.1  # the design's radius over √dimensions; above 1, so that the centre has weight
@@ -36,7 +36,7 @@ def integrate(mode: Laplace) -> Posterior:
     """Mix the Laplace approximations at the design's points about the hyperparameters' mode."""
     points, gaussian_weights = central_composite_design(len(mode.theta))
     with np.errstate(all="ignore"):
-        curvatures, directions = np.linalg.eigh(measure_curvature(mode))
+        curvatures, directions = np.linalg.eigh(measure_curvature(Foothold.at(mode)))
         shifts = points[1:] / np.sqrt(curvatures) @ directions.T
         parts = (mode, *(mode.moved_to(mode.theta + shift) for shift in shifts))
     # Each weight is corrected by the ratio of the posterior to the Gaussian that placed its point.

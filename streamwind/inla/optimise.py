@@ -16,6 +16,17 @@ _LEAST_CURVATURE = 0.1  # a posterior standard deviation of about 3, wider than 
 _PROBE = 0.02
 
 
+class Foothold(NamedTuple):
+    """An approximation, and the gradient of the log posterior at its θ."""
+
+    laplace: Laplace
+    slope: Floats
+
+    @classmethod
+    def at(cls, laplace: Laplace) -> "Foothold":
+        return cls(laplace, gradient(laplace))
+
+
 class Summit(NamedTuple):
     """Where a climb ended, the curvature it had learned, and the step it left untaken."""
 
@@ -25,9 +36,9 @@ class Summit(NamedTuple):
     steps: int
 
 
-def measure_curvature(laplace: Laplace) -> Floats:
+def measure_curvature(foothold: Foothold) -> Floats:
     """Return the negative Hessian of the log posterior, made positive definite."""
-    here = gradient(laplace)
+    laplace, here = foothold
     probes = laplace.theta + _PROBE * np.eye(len(here))
     rows = np.array([here - gradient(laplace.moved_to(probe, 1e-6)) for probe in probes]) / _PROBE
     if not np.isfinite(rows).all():
@@ -36,9 +47,9 @@ def measure_curvature(laplace: Laplace) -> Floats:
     return np.asarray(vectors * np.maximum(np.abs(values), _LEAST_CURVATURE) @ vectors.T)
 
 
-def climb(laplace: Laplace, curvature: Floats, tolerance: float) -> Summit:
+def climb(foothold: Foothold, curvature: Floats, tolerance: float) -> Summit:
     """Take BFGS steps until the next promises to add less than `tolerance` to the log posterior."""
-    slope = gradient(laplace)
+    laplace, slope = foothold
     for steps in range(_MOST_STEPS):
         step = np.linalg.solve(curvature, slope)
         gain = float(slope @ step) / 2

@@ -7,7 +7,7 @@ Penalised-complexity (PC) priors are exponential in a distance from a simpler mo
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from scipy.optimize import brentq
@@ -24,6 +24,8 @@ class Prior:
     natural: Callable[[float], float]
     log_density: Callable[[float], float]
     start: float
+    trap: float = math.inf
+    """Above this θ the data may lose their pull, so that no climb finds its way back."""
 
 
 def correlation_from(theta: float) -> float:
@@ -44,6 +46,15 @@ def gamma_prior(name: str, shape: float, rate: float, start: float) -> Prior:
         return constant + shape * theta - rate * math.exp(theta)
 
     return Prior(name, math.exp, log_density, math.log(start))
+
+
+def diffuse_precision_prior(name: str, shape: float, rate: float) -> Prior:
+    """Give θ = log τ a Gamma prior with a small rate.
+
+    The posterior then has a second mode at the prior's own, where the effect is switched off.
+    A short window can fall into it, so a cold fit starts well below.
+    """
+    return replace(gamma_prior(name, shape, rate, start=4.0), trap=math.log(1000))
 
 
 def deviation_prior(name: str, limit: float, chance: float) -> Prior:

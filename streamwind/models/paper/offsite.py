@@ -14,7 +14,6 @@ from streamwind.models.paper.stages import Outcome, Stages, Window
 from streamwind.state import State, StationMoves
 
 _CHOICE_LIFE = 24  # hours
-_STARTING_PRECISION = 4.0  # well below 20,000, where the diffuse prior has a mode of its own
 
 
 class Site:
@@ -48,7 +47,7 @@ class OffsiteModel(Model):
         self.memory = max(site.window for site in self._sites) + 1
         self._field = Field(
             single_series(),
-            (priors.gamma_prior("precision", *settings.offsite_precision, _STARTING_PRECISION),),
+            (priors.diffuse_precision_prior("precision", *settings.offsite_precision),),
             priors.correlation_prior("correlation", *settings.correlation),
             sums_to_zero=True,
         )

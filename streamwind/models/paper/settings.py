@@ -54,5 +54,5 @@ class PaperSettings(_Table):
     @classmethod
     def _is_installed(cls, solver: str) -> str:
         if solver == "cholmod" and find_spec("sksparse") is None:
-            raise ValueError("needs scikit-sparse: pip install 'streamwind[cholmod]'")
+            raise ValueError("needs scikit-sparse, which the `cholmod` extra installs")
         return solver

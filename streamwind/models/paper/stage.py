@@ -14,6 +14,10 @@ from streamwind.state import State
 
 log = logging.getLogger(__name__)
 
+# The share of the window that must be new before a stage's hyperparameters are tuned again.
+# The few exceedances move the tail's slowly.
+TUNE_AFTER = {"gamma": 1 / 120, "bernoulli": 1 / 30, "pareto": 1 / 30}
+
 
 class Stage:
     """Refits from the previous mode, and cold if there is none or that fails."""
@@ -30,7 +34,7 @@ class Stage:
         moved, self._hour, self._start = hour - self._hour, hour, None
         for attempt, start in enumerate([warm, None] if warm else [None]):
             try:
-                mode, next_start, steps = fit(model, start, moved)
+                mode, next_start, steps = fit(model, start, moved, TUNE_AFTER[self._name])
                 posterior = integrate(mode) if self._integrated else Posterior.at_mode(mode)
             except FitError as error:
                 self._log_failure(error, was_warm=start is not None)

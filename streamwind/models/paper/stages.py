@@ -14,7 +14,7 @@ from streamwind.inla.posterior import Posterior
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
-from streamwind.models.paper.stage import Stage
+from streamwind.models.paper.stage import TUNE_AFTER, Stage
 from streamwind.state import State
 
 _DAY = 24
@@ -104,7 +104,7 @@ class Stages:
         self._tail = tail
         self._stages = {
             name: Stage(name, part, context.network.name, settings.integration == "ccd")
-            for name in ("gamma", "bernoulli", "pareto")
+            for name in TUNE_AFTER
         }
         shape, rate = settings.priors.gamma_shape
         tail_prior = priors.tail_prior("tail_shape", *settings.priors.tail_shape)
