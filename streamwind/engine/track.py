@@ -1,6 +1,8 @@
 """A model together with its track record."""
 
 import logging
+import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,6 +34,7 @@ class Track:
 
     def predict(self, history: History) -> Prediction:
         """The model's forecast or, should its arithmetic break down, that of persistence."""
+        began, fell_back = time.perf_counter(), False
         try:
             prediction = self.model.step(history)
             self._expect(history, prediction)
@@ -42,9 +45,10 @@ class Track:
             )
             law = Persistence(self._context).step(history).law
             status = np.full(len(self._context.network), Status.DEGRADED)
-            prediction = Prediction(law, status, (Refit("all", "model", 0.0, fell_back=True),))
+            prediction, fell_back = Prediction(law, status), True
             self._expect(history, prediction)
-        return prediction
+        whole = Refit("all", "model", time.perf_counter() - began, fell_back=fell_back)
+        return replace(prediction, refits=(*prediction.refits, whole))
 
     def export_state(self) -> State:
         return {
