@@ -1,12 +1,13 @@
 """Arrays as gauges in Prometheus's text format.
 
-prometheus-client builds and escapes every sample by itself, which for a fleet would hold the
-interpreter for most of a second at each scrape. Here each label is escaped once per array.
+prometheus-client builds and escapes every sample anew at each scrape, which for a fleet would hold
+the interpreter away from the forecasts. These values change once an hour, and so does their text.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -23,11 +24,14 @@ class Block:
     axes: Mapping[str, Sequence[str]]
     values: Sequence[float]
 
-    def lines(self) -> Iterator[str]:
+    @cached_property
+    def text(self) -> str:
         pairs = [[f'{key}="{v.translate(_ESCAPES)}"' for v in self.axes[key]] for key in self.axes]
-        for labels, value in zip(product(*pairs), self.values, strict=True):
-            if math.isfinite(value):
-                yield f"{self.gauge.name}{{{','.join(labels)}}} {value!r}\n"
+        return "".join(
+            f"{self.gauge.name}{{{','.join(labels)}}} {value!r}\n"
+            for labels, value in zip(product(*pairs), self.values, strict=True)
+            if math.isfinite(value)
+        )
 
 
 @dataclass(frozen=True)
@@ -45,9 +49,9 @@ def render(blocks: Iterable[Block]) -> bytes:
     """Each gauge's series together, as the format requires."""
     families: dict[ArrayGauge, list[str]] = {}
     for block in blocks:
-        families.setdefault(block.gauge, []).extend(block.lines())
+        families.setdefault(block.gauge, []).append(block.text)
     return "".join(
-        f"# HELP {gauge.name} {gauge.help}\n# TYPE {gauge.name} gauge\n{''.join(lines)}"
-        for gauge, lines in families.items()
-        if lines
+        f"# HELP {gauge.name} {gauge.help}\n# TYPE {gauge.name} gauge\n{''.join(texts)}"
+        for gauge, texts in families.items()
+        if any(texts)
     ).encode()

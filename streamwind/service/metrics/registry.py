@@ -17,6 +17,7 @@ from prometheus_client import (
 
 from streamwind import __version__
 from streamwind.engine.engine import Engine
+from streamwind.engine.gate import Outcome
 from streamwind.engine.issue import Issue
 from streamwind.models.registry import YARDSTICK
 from streamwind.service.metrics import gauges
@@ -24,7 +25,7 @@ from streamwind.service.metrics.drift import DIRECTIONS, SkillDrift
 from streamwind.service.metrics.exposition import Block, render
 from streamwind.service.metrics.view import View
 
-OUTCOMES = ("accepted", "duplicate", "late", "corrected")
+FAULTS = ("stuck", "impossible")
 REFIT_BUCKETS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
 STUCK_AFTER_SECONDS = 300.0
 
@@ -62,7 +63,9 @@ class Metrics:
         self.lost = counter("lost_records", "Records that retention removed before they were read.")
         self._dead_letters = counter("dead_letters", "Records that were refused.", "reason")
         self._observations = counter("observations", "Readings taken.", "network", "outcome")
-        self._set_aside = counter("set_aside", "Hourly means not believed.", "network", "fault")
+        self._set_aside = counter(
+            "set_aside_readings", "Speeds that were not believed.", "network", "fault"
+        )
         self._hours = counter("forecast_rounds", "Hours closed and forecast.", "network")
         self._iterations = counter("refit_iterations", "Iterations spent in refits.", *stage)
         self._fallbacks = counter("refit_fallbacks", "Refits that fell back.", *stage)
@@ -71,7 +74,7 @@ class Metrics:
         )
         self._refit_seconds = Histogram(
             "streamwind_refit_duration_seconds",
-            "Time to refit one stage for one side or station.",
+            "Time to refit one stage for one side or station; the stage `model` is a whole step.",
             stage,
             buckets=REFIT_BUCKETS,
             registry=self._registry,
@@ -89,6 +92,10 @@ class Metrics:
     def observed(self, network: str, outcome: str, count: int = 1) -> None:
         self._observations.labels(network, outcome).inc(count)
 
+    def impossible(self, network: str, count: int = 1) -> None:
+        """Count speeds that were dropped as they were read, which no engine sees."""
+        self._set_aside.labels(network, "impossible").inc(count)
+
     def dead_letter(self, reason: str, count: int = 1) -> None:
         self._reasons[reason].inc(count)
 
@@ -102,8 +109,8 @@ class Metrics:
         network, served = engine.network.name, self._serve(engine)
         served.issue = issue
         self._hours.labels(network).inc()
-        self._set_aside.labels(network, "stuck").inc(int(issue.faults.stuck.sum()))
-        self._set_aside.labels(network, "impossible").inc(int(issue.faults.impossible.sum()))
+        for fault in FAULTS:
+            self._set_aside.labels(network, fault).inc(int(getattr(issue.faults, fault).sum()))
         for model, refits in issue.refits.items():
             for refit in refits:
                 stage = network, model, refit.stage
@@ -146,7 +153,9 @@ class Metrics:
         if network not in self._served:
             self._served[network] = _Served(View.of(engine))
             self._hours.labels(network)
-            for outcome in OUTCOMES:
+            for fault in FAULTS:
+                self._set_aside.labels(network, fault)
+            for outcome in Outcome:
                 self._observations.labels(network, outcome)
             for model in engine.tracks.keys() - {YARDSTICK}:
                 for direction in DIRECTIONS:
