@@ -9,6 +9,7 @@ import typer
 from streamwind import __version__
 from streamwind.cli.history import demo, replay
 from streamwind.cli.reading import convert
+from streamwind.cli.stream import produce, serve
 from streamwind.errors import InputError
 
 app = typer.Typer(
@@ -17,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, replay, convert):
+for command in (demo, replay, serve, produce, convert):
     app.command()(command)
 
 

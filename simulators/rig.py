@@ -1,0 +1,179 @@
+"""What drills and tests do around a service: configure it, feed it, and read what it commits."""
+
+import json
+import math
+import os
+import secrets
+import subprocess
+import sys
+import time
+import urllib.request
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import orjson
+from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, OffsetSpec, TopicPartition
+from kafka.errors import TopicAlreadyExistsError
+from prometheus_client.parser import text_string_to_metric_families
+
+from simulators.broker import free_port
+from streamwind.hours import iso
+from streamwind.network import HourReadings, Network
+
+T = TypeVar("T")
+Record = dict[str, Any]
+
+
+def wait_for(condition: Callable[[], T], what: str, seconds: float = 120) -> T:
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {seconds:.0f} s for {what}")
+        time.sleep(0.05)
+    return result
+
+
+def observations(network: Network, hours: Iterable[HourReadings]) -> Iterator[Record]:
+    """A record for each speed, in time order."""
+    for readings in hours:
+        common = {"network": network.name, "time": iso(readings.hour)}
+        columns = {"speed": readings.speed, "direction": readings.direction, "gust": readings.gust}
+        for column, station in enumerate(network.ids):
+            wind = {k: float(v[column]) for k, v in columns.items() if not math.isnan(v[column])}
+            if "speed" in wind:
+                yield {**common, "station": station, **wind}
+
+
+def total(exposition: str, name: str, **labels: str) -> float:
+    """The sum of a metric's series that have these labels."""
+    lines = "".join(line for line in exposition.splitlines(True) if line.startswith(name))
+    samples = [s for family in text_string_to_metric_families(lines) for s in family.samples]
+    return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
+
+
+class Topics:
+    """A fresh set of topics on a broker, as a producer and a `read_committed` reader see them."""
+
+    def __init__(self, address: str, partitions: int = 1, prefix: str | None = None) -> None:
+        self.address, self.prefix = address, prefix or f"wind-{secrets.token_hex(4)}"
+        self._link = {"bootstrap_servers": address, "reconnect_backoff_max_ms": 500}
+        self.admin = KafkaAdminClient(**self._link)
+        topic = {self.name("observations"): {"num_partitions": partitions}}
+        with suppress(TopicAlreadyExistsError):  # a service was waiting for the broker
+            self.admin.create_topics(topic)
+        self.admin.wait_for_topics(topic, timeout_ms=120_000)
+        self.producer = KafkaProducer(**self._link, linger_ms=5, retry_backoff_ms=25)
+        self._readers: dict[str, tuple[Any, list[Any]]] = {}
+
+    def __enter__(self) -> "Topics":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for client in (self.admin, self.producer, *(c for c, _ in self._readers.values())):
+            client.close()
+
+    def name(self, kind: str) -> str:
+        return f"{self.prefix}.{kind}"
+
+    def send(self, records: Iterable[Record | bytes], partition: int | None = None) -> None:
+        """Keyed by network, where a record names one."""
+        sent = []
+        for record in records:
+            key = record.get("network", "").encode() if isinstance(record, dict) else None
+            value = orjson.dumps(record) if isinstance(record, dict) else record
+            topic = self.name("observations")
+            sent.append(self.producer.send(topic, value, key or None, partition=partition))
+        self.producer.flush()
+        for future in sent:
+            future.get()
+
+    def follow(self, kind: str) -> Any:
+        """A consumer of all that is committed to one of the service's topics."""
+        self.admin.wait_for_topics([self.name(kind)], timeout_ms=120_000)
+        consumer = KafkaConsumer(
+            **self._link,
+            isolation_level="read_committed",
+            auto_offset_reset="earliest",
+            enable_auto_commit=False,
+            fetch_max_wait_ms=20,
+        )
+        count = len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+        consumer.assign([TopicPartition(self.name(kind), number) for number in range(count)])
+        return consumer
+
+    def raw(self, kind: str) -> list[Any]:
+        """Every record committed so far. It waits for the transactions that are open to end."""
+        if kind not in self._readers:
+            self._readers[kind] = self.follow(kind), []
+        consumer, records = self._readers[kind]
+        latest = dict.fromkeys(consumer.assignment(), OffsetSpec.LATEST)
+        ends, deadline = self.admin.list_partition_offsets(latest), time.monotonic() + 300
+        while any(consumer.position(partition) < end.offset for partition, end in ends.items()):
+            records += [record for batch in consumer.poll(20).values() for record in batch]
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"{self.name(kind)} was not read to its end")
+        return list(records)
+
+    def read(self, kind: str) -> list[Record]:
+        return [orjson.loads(record.value) for record in self.raw(kind)]
+
+    def committed(self) -> int:
+        """The sum of the group's offsets."""
+        offsets = self.admin.list_group_offsets(self.prefix)[self.prefix]
+        return sum(committed.offset for committed in offsets.values())
+
+
+def write_config(folder: Path, topics: Topics, networks: Iterable[Network], **keys: Any) -> Path:
+    """A configuration and its stations files. Dead workers are given up quickly."""
+    lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items()]
+    for network in networks:
+        rows = [f"{s.id},{s.latitude},{s.longitude},{s.side or ''}" for s in network.stations]
+        stations = "\n".join(["station,latitude,longitude,side", *rows, ""])
+        (folder / f"{network.name}.csv").write_text(stations)
+        lines += [f"[networks.{network.name}]", f'stations = "{network.name}.csv"']
+    lines += ["[kafka]", f'bootstrap_servers = "{topics.address}"']
+    lines += [f'topic_prefix = "{topics.prefix}"', "[kafka.client]", "session_timeout_ms = 3000"]
+    (folder / "streamwind.toml").write_text("\n".join([*lines, ""]))
+    return folder / "streamwind.toml"
+
+
+class Worker:
+    """`streamwind serve` in a process of its own, which logs to a file beside its configuration."""
+
+    def __init__(self, config: Path, environment: Mapping[str, str] | None = None) -> None:
+        self.port = free_port()
+        self.log = config.with_name(f"worker-{self.port}.log")
+        listen = {"STREAMWIND_METRICS__LISTEN": f"127.0.0.1:{self.port}"}
+        with self.log.open("wb") as output:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "streamwind", "serve", "--config", str(config)],
+                stdout=output,
+                stderr=output,
+                env={**os.environ, **listen, **(environment or {})},
+            )
+
+    def __enter__(self) -> "Worker":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def get(self, path: str) -> str:
+        """A page's text, or nothing if it isn't served."""
+        if self.process.poll() is not None:
+            raise RuntimeError(f"the worker has exited:\n{self.log.read_text()[-3000:]}")
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        try:
+            with direct.open(f"http://127.0.0.1:{self.port}{path}", timeout=30) as page:
+                return page.read().decode()
+        except OSError:
+            return ""
+
+    def metric(self, name: str, **labels: str) -> float:
+        return total(self.get("/metrics"), name, **labels)
+
+    def kill(self) -> None:
+        self.process.kill()
+        self.process.wait()

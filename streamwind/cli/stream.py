@@ -1,0 +1,75 @@
+"""The commands that talk to Kafka: `serve` and `produce`."""
+
+import math
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from streamwind.cli.reading import ObservationPaths, read_and_report, reads_observations
+from streamwind.errors import InputError
+
+if TYPE_CHECKING:
+    from streamwind.readers import ReadOptions
+
+ConfigFile = Annotated[
+    Path, typer.Option(metavar="FILE", help="A TOML file, with the networks and Kafka's address.")
+]
+
+
+def serve(config: ConfigFile) -> None:
+    """Read observations from Kafka, and publish forecasts, alerts and metrics."""
+    from streamwind.config import load_config
+    from streamwind.network import HourReadings, Network
+    from streamwind.readers import read_observations
+    from streamwind.readers.recorded import RecordedHours
+    from streamwind.service import logs
+    from streamwind.service import serve as service
+    from streamwind.service.plan import Plan
+
+    settings = load_config(config)
+
+    def history(network: Network) -> Iterable[HourReadings]:
+        if not (paths := settings.networks[network.name].history):
+            return ()
+        observations = read_observations(paths)
+        for report in observations.reports:
+            logs.info("history_read", "\n".join(report.lines()), network=network.name)
+        if not (hours := RecordedHours(observations.table, network)):
+            raise InputError(f"history: {paths[0]} has none of the network's stations")
+        return hours
+
+    service.serve(Plan(settings.load_networks(), settings, settings, history))
+
+
+@reads_observations
+def produce(
+    paths: ObservationPaths,
+    config: ConfigFile,
+    options: "ReadOptions",
+    network: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Needed only where a station is in several networks."),
+    ] = None,
+    speedup: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Send N hours in an hour.  [default: full speed]"),
+    ] = None,
+) -> None:
+    """Send files of observations to the service, hour by hour."""
+    from streamwind.config import load_config
+    from streamwind.service import produce as producer
+
+    if speedup is not None and not 0.001 <= speedup < math.inf:
+        raise InputError(f"--speedup must be a positive number, at least 0.001, not {speedup:g}")
+    settings = load_config(config)
+    networks = settings.load_networks()
+    if network is not None:
+        if network not in networks:
+            raise InputError(f"--network: {config} has no {network!r}, only {', '.join(networks)}")
+        networks = {network: networks[network]}
+    table = read_and_report(paths, options).table
+    sent = producer.produce(table, networks, settings.kafka, speedup)
+    print(f"Sent {sent:,} records to {settings.kafka.topic_prefix}.observations", file=sys.stderr)

@@ -1,0 +1,98 @@
+"""A worker's place in the consumer group.
+
+Membership has a thread and a consumer of its own, which reads nothing. So no refit, however long,
+makes the worker miss `max_poll_interval_ms` or holds up a rebalance.
+"""
+
+import itertools
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
+from kafka.structs import MemberState
+
+from streamwind.service.clients import Clients
+
+
+@dataclass(frozen=True)
+class Assignment:
+    group: Any
+    """The generation and member id, by which the broker refuses a stale worker's commit."""
+    partitions: int
+    """How many the topic has."""
+    tenures: Mapping[int, int]
+    """This worker's partitions, each with a number that changes if another may have held it."""
+
+
+class _CountingAssignor(RoundRobinPartitionAssignor):  # type: ignore[misc]
+    """Tells every member the leader's count of partitions, so all agree on each network's home."""
+
+    name = "streamwind-roundrobin"
+    partitions = 0
+
+    def assign(self, cluster: Any, members: Any) -> Any:
+        shares = super().assign(cluster, members)
+        count = sum(len(share.partitions()) for share in shares.values())
+        for share in shares.values():
+            share.user_data = count.to_bytes(4)
+        return shares
+
+    def on_assignment(self, assignment: Any, generation: int) -> None:
+        self.partitions = int.from_bytes(assignment.user_data)
+
+
+class Membership:
+    def __init__(self, clients: Clients, topic: str) -> None:
+        self._assignor = _CountingAssignor()
+        self._consumer = clients.consumer(
+            group_id=clients.settings.group,
+            partition_assignment_strategy=[self._assignor],
+            max_partition_fetch_bytes=1,
+            retry_backoff_ms=100,
+        )
+        self._consumer.subscribe([topic])
+        clients.call(self._consumer.partitions_for_topic, topic)  # or the first share is empty
+        self._assignment: Assignment | None = None
+        self._error: Exception | None = None
+        self._tenures = itertools.count()
+        self._stable, self._leaving = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._run, name="membership", daemon=True)
+        self._thread.start()
+
+    def current(self, timeout: float) -> Assignment | None:
+        """The assignment, or None if the group is still rebalancing after `timeout` seconds."""
+        stable = self._stable.wait(timeout)
+        if self._error:
+            raise self._error
+        return self._assignment if stable else None
+
+    def leave(self) -> None:
+        """Stop polling. Closing the clients then tells the group."""
+        self._leaving.set()
+        self._thread.join(1)
+
+    def _run(self) -> None:
+        try:
+            while not self._leaving.is_set():
+                self._consumer.poll(timeout_ms=100)
+                group = self._consumer.group_metadata()
+                if group.state != MemberState.STABLE:
+                    self._stable.clear()
+                    continue
+                self._consumer.pause(*self._consumer.assignment())
+                self._assignment = self._following(self._assignment, group)
+                self._stable.set()
+        except Exception as error:
+            self._error = error
+            self._stable.set()
+
+    def _following(self, last: Assignment | None, group: Any) -> Assignment:
+        partitions = self._assignor.partitions
+        kept: Mapping[int, int] = {}
+        if last and (last.group.member_id, last.partitions) == (group.member_id, partitions):
+            kept = last.tenures if group.generation_id <= last.group.generation_id + 1 else {}
+        mine = [assigned.partition for assigned in self._consumer.assignment()]
+        tenures = {p: kept[p] if p in kept else next(self._tenures) for p in mine}
+        return Assignment(group, partitions, tenures)

@@ -1,0 +1,204 @@
+"""From a record's bytes to a reading, or to the reason why it is a dead letter."""
+
+import json
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from streamwind.engine.gate_hours import Reading, Wind
+from streamwind.errors import InputError
+from streamwind.network import Network
+from streamwind.network.units import METRES_PER_SECOND, clean_direction, clean_speed, parse_unit
+
+MAX_RECORD_BYTES = 65_536
+MAX_NESTING = 32
+FUTURE_SECONDS = 3600
+JITTER_SECONDS = 30
+
+_NO_VALUE = (None, "")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# An unclosed string matches too, which keeps the scan linear.
+_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]', re.DOTALL)
+
+
+class Reason(StrEnum):
+    TOO_LARGE = "too_large"
+    TOO_DEEP = "too_deep"
+    INVALID_UTF8 = "invalid_utf8"
+    INVALID_JSON = "invalid_json"
+    MISSING_FIELD = "missing_field"
+    INVALID_VALUE = "invalid_value"
+    INVALID_TIME = "invalid_time"
+    FUTURE_TIME = "future_time"
+    STRAY_TIME = "stray_time"
+    UNKNOWN_UNIT = "unknown_unit"
+    UNKNOWN_NETWORK = "unknown_network"
+    UNKNOWN_STATION = "unknown_station"
+    AMBIGUOUS_STATION = "ambiguous_station"
+
+
+class BadRecord(InputError):
+    def __init__(self, reason: Reason, message: str) -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class Decoder:
+    """Reads observations of the configured networks' stations."""
+
+    def __init__(self, networks: Iterable[Network]) -> None:
+        self._networks = {network.name: network for network in networks}
+        self._homes: dict[str, list[str]] = {}
+        for network in self._networks.values():
+            for station in network.ids:
+                self._homes.setdefault(station, []).append(network.name)
+
+    def decode(self, value: bytes, key: bytes | None, now: float) -> tuple[str, Reading]:
+        """The network's name and the reading. Any fault in the bytes raises `BadRecord`."""
+        fields = _parse(value)
+        for name in ("station", "time", "speed"):
+            if name not in fields:
+                raise BadRecord(Reason.MISSING_FIELD, f"the record has no {name!r}")
+        network, station = self._locate(fields, key)
+        minutes = _minutes(fields)
+        end = _end(fields["time"], minutes, now)
+        wind = _wind(fields)
+        impossible = wind[0] is None and fields["speed"] not in _NO_VALUE
+        return network, Reading(station, end, minutes, wind, impossible)
+
+    def _locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
+        station = _name(fields, "station")
+        homes = self._homes.get(station, [])
+        place = "any stations file"
+        if fields.get("network") is not None:
+            named = _name(fields, "network")
+            if named not in self._networks:
+                raise BadRecord(Reason.UNKNOWN_NETWORK, f"no network {_show(named)} is configured")
+            homes, place = [named] if named in homes else [], f"network {named!r}"
+        if not homes:
+            raise BadRecord(Reason.UNKNOWN_STATION, f"station {_show(station)} is not in {place}")
+        if len(homes) > 1:
+            keyed = [home for home in homes if home.encode() == key]
+            if not keyed:
+                message = f"station {station!r} is in {len(homes)} networks; add 'network'"
+                raise BadRecord(Reason.AMBIGUOUS_STATION, message)
+            homes = keyed
+        return homes[0], self._networks[homes[0]].index[station]
+
+
+def _parse(value: bytes) -> dict[str, Any]:
+    if len(value) > MAX_RECORD_BYTES:
+        message = f"the record has {len(value):,} bytes; the limit is {MAX_RECORD_BYTES:,}"
+        raise BadRecord(Reason.TOO_LARGE, message)
+    try:
+        text = value.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise BadRecord(Reason.INVALID_UTF8, f"byte {error.start} is not valid UTF-8") from None
+    _check_nesting(text)
+    try:
+        fields = _JSON.decode(text)
+    except ValueError as error:
+        raise BadRecord(Reason.INVALID_JSON, f"not valid JSON: {error}") from None
+    if not isinstance(fields, dict):
+        raise BadRecord(Reason.INVALID_JSON, "a record must be one JSON object")
+    return fields
+
+
+def _check_nesting(text: str) -> None:
+    if text.count("[") + text.count("{") <= MAX_NESTING:
+        return
+    depth = 0
+    for token in _STRING_OR_BRACKET.findall(text):
+        depth += (token in "[{") - (token in "]}")
+        if depth > MAX_NESTING:
+            raise BadRecord(Reason.TOO_DEEP, f"JSON is nested more than {MAX_NESTING} deep")
+
+
+def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for name, value in pairs:
+        if fields.setdefault(name, value) != value:
+            raise ValueError(f"{_show(name)} has two values")
+    return fields
+
+
+# Python's own encoder writes NaN. As text it is no number, and costs only the field that has it.
+_JSON = json.JSONDecoder(object_pairs_hook=_without_conflicts, parse_constant=str)
+
+
+def _show(value: Any) -> str:
+    shown = repr(value)
+    return shown if len(shown) <= 60 else shown[:60] + "..."
+
+
+def _name(fields: dict[str, Any], field: str) -> str:
+    if type(fields[field]) not in (str, int):
+        raise BadRecord(Reason.INVALID_VALUE, f"{field} must be text, not {_show(fields[field])}")
+    return str(fields[field])
+
+
+def _as_number(value: Any) -> float | None:
+    # Through text, so that an integer beyond the range of a float becomes infinite.
+    if type(value) in (int, float) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
+        return float(str(value).strip())
+    return None
+
+
+def _minutes(fields: dict[str, Any]) -> int:
+    given = fields.get("minutes")
+    minutes = 60 if given is None else _as_number(given)
+    if minutes not in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60):
+        message = f"minutes must be a whole number that divides 60, not {_show(given)}"
+        raise BadRecord(Reason.INVALID_VALUE, message)
+    return int(minutes)
+
+
+def _end(time: Any, minutes: int, now: float) -> int:
+    """The end of the record's interval, in minutes since 1970."""
+    seconds = _seconds(time)
+    if seconds > now + FUTURE_SECONDS:
+        message = f"time {_show(time)} is in the future; check the station's clock and time zone"
+        raise BadRecord(Reason.FUTURE_TIME, message)
+    end = round(seconds / 60 / minutes) * minutes
+    if abs(seconds - 60 * end) > JITTER_SECONDS:
+        message = f"time {_show(time)} does not end a {minutes}-minute interval of a UTC hour"
+        raise BadRecord(Reason.INVALID_TIME, f"{message}; give a shorter record its 'minutes'")
+    return end
+
+
+def _seconds(time: Any) -> float:
+    epoch = _as_number(time)
+    # From 1973 on, a count of seconds and a count of milliseconds can't be mistaken for each other.
+    if epoch is not None and 1e8 <= epoch < 1e14:
+        return epoch if epoch < 1e11 else epoch / 1000
+    try:
+        parsed = datetime.fromisoformat(str(time).strip().upper())
+    except ValueError:
+        fault = "is neither ISO 8601 nor epoch seconds or milliseconds"
+    else:
+        if parsed.tzinfo is not None and parsed.year >= 1900:
+            return parsed.timestamp()
+        fault = "is before 1900" if parsed.tzinfo else "has no offset from UTC, such as Z or +01:00"
+    raise BadRecord(Reason.INVALID_TIME, f"time {_show(time)} {fault}")
+
+
+def _wind(fields: dict[str, Any]) -> Wind:
+    """A speed that isn't a number spoils the record; a direction or gust is merely lost."""
+    try:
+        unit = METRES_PER_SECOND if fields.get("unit") is None else parse_unit(str(fields["unit"]))
+    except InputError as error:
+        raise BadRecord(Reason.UNKNOWN_UNIT, str(error)) from None
+    given = [_as_number(fields.get(name)) for name in ("speed", "gust", "direction")]
+    if given[0] is None and fields["speed"] not in _NO_VALUE:
+        message = f"speed {_show(fields['speed'])} is not a number; send null for a missing one"
+        raise BadRecord(Reason.INVALID_VALUE, message)
+    values = [math.nan if value is None else value for value in given]
+    speed, gust = clean_speed(values[:2], unit).tolist()
+    return _or_none(speed), _or_none(float(clean_direction(values[2]))), _or_none(gust)
+
+
+def _or_none(value: float) -> float | None:
+    return None if math.isnan(value) else value

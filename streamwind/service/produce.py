@@ -1,0 +1,103 @@
+"""Sends a table of observations to the service, in time order."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+from kafka import errors
+
+from streamwind.errors import InputError
+from streamwind.hours import hour_of, iso
+from streamwind.network import Network
+from streamwind.service import messages
+from streamwind.service.clients import Clients
+from streamwind.service.settings import KafkaSettings
+from streamwind.service.topics import Topics
+
+FLUSH_EVERY = 20_000  # records; the client's own buffer has no bound
+
+log = logging.getLogger(__name__)
+
+
+def produce(
+    table: pd.DataFrame,
+    networks: Mapping[str, Network],
+    settings: KafkaSettings,
+    speedup: float | None = None,
+) -> int:
+    """Send the rows of these networks' stations, and return how many there were.
+
+    `speedup` is how many hours of wind pass in an hour; with none they go at full speed.
+    """
+    homes = _homes(map(str, table["station"].unique()), networks)
+    topics, clients = Topics.under(settings.topic_prefix), Clients(settings, threading.Event())
+    failures: list[Exception] = []
+    sent = 0
+    try:
+        clients.call(topics.create, clients.admin(), topics.observations)
+        producer = clients.producer()
+        for sent, record in enumerate(_paced(_records(table, homes), speedup), 1):
+            key, value = record["network"].encode(), messages.encode(record)
+            producer.send(topics.observations, value, key).add_errback(failures.append)
+            if sent % FLUSH_EVERY == 0:
+                clients.call(producer.flush)
+            if failures:
+                break
+        clients.call(producer.flush)
+    except errors.KafkaError as error:
+        failures.append(error)
+    finally:
+        clients.close()
+    if failures:
+        again = "; sending the same files again is harmless" if sent else ""
+        raise InputError(
+            f"cannot send to Kafka at {settings.bootstrap_servers}: {failures[0]}{again}"
+        )
+    return sent
+
+
+def _homes(stations: Iterable[str], networks: Mapping[str, Network]) -> dict[str, str]:
+    homes, unknown = {}, []
+    for station in stations:
+        match [name for name, network in networks.items() if station in network.index]:
+            case []:
+                unknown.append(station)
+            case [name]:
+                homes[station] = name
+            case several:
+                listed = " and ".join(map(repr, several))
+                raise InputError(
+                    f"station {station!r} is in networks {listed}; choose with --network"
+                )
+    shown = ", ".join(map(repr, unknown[:10])) + ", ..." * (len(unknown) > 10)
+    if not homes:
+        raise InputError(f"no configured network has any of the stations read ({shown})")
+    if unknown:
+        log.warning("not sent, as no configured network has these stations: %s", shown)
+    return homes
+
+
+def _records(table: pd.DataFrame, homes: Mapping[str, str]) -> Iterator[tuple[int, dict[str, Any]]]:
+    columns = ["time", "station", "speed", "direction", "gust"]
+    for end, station, speed, *optional in table[columns].itertuples(index=False, name=None):
+        if station in homes:
+            hour = hour_of(end.to_pydatetime())
+            record = {"network": homes[station], "station": station, "time": iso(hour)}
+            known = {k: v for k, v in zip(columns[3:], optional, strict=True) if not math.isnan(v)}
+            yield hour, {**record, "speed": None if math.isnan(speed) else speed, **known}
+
+
+def _paced(
+    records: Iterable[tuple[int, dict[str, Any]]], speedup: float | None
+) -> Iterator[dict[str, Any]]:
+    first_hour, started = None, 0.0
+    for hour, record in records:
+        if speedup and first_hour is not None:
+            time.sleep(max(0.0, started + (hour - first_hour) * 3600 / speedup - time.monotonic()))
+        yield record
+        if first_hour is None:
+            first_hour, started = hour, time.monotonic()

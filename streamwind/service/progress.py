@@ -1,0 +1,33 @@
+"""How far a partition's records have been dealt with, as of its last commit."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Every record before `offset` is done with, but for those of the networks in `behind`.
+
+    A network that halts keeps its own offset there. Its neighbours go on, and when it can run
+    again the partition is read from that offset for its sake alone.
+    """
+
+    offset: int
+    behind: dict[str, int] = field(default_factory=dict)
+
+    def start(self, halted: Collection[str]) -> int:
+        return min([self.offset, *(o for name, o in self.behind.items() if name not in halted)])
+
+    def needs(self, offset: int, network: str = "") -> bool:
+        return offset >= self.behind.get(network, self.offset)
+
+    def among(self, networks: Collection[str]) -> Self:
+        return replace(self, behind={n: o for n, o in self.behind.items() if n in networks})
+
+    def after(self, position: int, halted: Collection[str]) -> Self:
+        """The progress once all that was read up to `position` has been committed."""
+        offset = max(self.offset, position)
+        behind = {name: max(own, position) for name, own in self.behind.items()}
+        behind |= {name: self.behind.get(name, self.offset) for name in halted}
+        return type(self)(offset, {name: own for name, own in behind.items() if own < offset})

@@ -1,0 +1,93 @@
+"""The service: a worker that connects again after any trouble with Kafka, until it is stopped."""
+
+import signal
+import threading
+from contextlib import suppress
+
+from kafka import errors
+from threadpoolctl import threadpool_limits
+
+from streamwind import __version__
+from streamwind.engine.thresholds import Thresholds
+from streamwind.errors import InputError
+from streamwind.service import logs
+from streamwind.service.clients import Clients
+from streamwind.service.metrics import Metrics, MetricsServer
+from streamwind.service.observations import Reason
+from streamwind.service.plan import Plan
+from streamwind.service.roster import Stopping
+from streamwind.service.worker import Worker
+
+RETRY_SECONDS = 1.0
+# Refusals that no retry can mend.
+_MISCONFIGURED = (
+    errors.AuthorizationError,
+    errors.InconsistentGroupProtocolError,
+    errors.InvalidSessionTimeoutError,
+    errors.MessageSizeTooLargeError,
+    errors.PolicyViolationError,
+)
+
+
+class Service:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.metrics = Metrics(len(plan.networks), Reason)
+        self.stop = threading.Event()
+
+    def run(self) -> None:
+        """Serve until `stop` is set. What has been done by then is committed."""
+        with MetricsServer(self.metrics, *self.plan.service.metrics.address) as server:
+            self._log_start(server.port)
+            while not self.stop.is_set():
+                self._connect_and_work()
+                self.stop.wait(RETRY_SECONDS)
+        logs.info("stopped", "stopped as asked")
+
+    def _connect_and_work(self) -> None:
+        self.metrics.heartbeat()
+        kafka = self.plan.service.kafka
+        clients = Clients(kafka, self.stop)
+        try:
+            with suppress(Stopping):
+                Worker(self.plan, self.metrics, clients).run()
+        except _MISCONFIGURED as error:
+            raise InputError(
+                f"Kafka at {kafka.bootstrap_servers} refused this service: {error}; "
+                "docs/operations.md lists the rights and settings that it needs"
+            ) from None
+        except errors.KafkaError as error:
+            if not self.stop.is_set():
+                message = f"trouble with Kafka at {kafka.bootstrap_servers}: {error}"
+                action = "retrying; if it lasts, check the broker and the [kafka] settings"
+                logs.warning("kafka_unavailable", message, action)
+        finally:
+            self.metrics.ready = False
+            self.metrics.set_lag({})
+            clients.close()
+
+    def _log_start(self, port: int) -> None:
+        models = self.plan.engine.models
+        logs.info("started", f"streamwind {__version__}", models=models, metrics_port=port)
+        for name, network in self.plan.networks.items():
+            limits = vars(Thresholds.of(network, self.plan.engine.alerts))
+            for column, station in enumerate(network.ids):
+                speeds = {kind: round(float(values[column]), 2) for kind, values in limits.items()}
+                logs.info(
+                    "thresholds", "m/s at the sensor", network=name, station=station, **speeds
+                )
+
+
+def serve(plan: Plan) -> None:
+    """Run the service as the process's main job, until SIGTERM or SIGINT."""
+    logs.configure()
+    service = Service(plan)
+
+    def on_signal(*_: object) -> None:
+        # From a thread, as the handler may have interrupted code that holds the event's lock.
+        threading.Thread(target=service.stop.set).start()
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, on_signal)
+    with threadpool_limits(1):
+        service.run()
