@@ -68,9 +68,6 @@ class BandedSolver:
         inverse, _ = lapack.dtrtri(root, lower=True)
         return SpatialPrecision(inverse.T @ inverse, -2 * np.log(root.diagonal()).sum())
 
-    def variance(self, theta: Floats) -> Floats:
-        return self.projection @ self._covariance(theta).diagonal()
-
     def factorise(
         self, time: Autoregression, space: SpatialPrecision, weights: Floats
     ) -> BandedFactor:

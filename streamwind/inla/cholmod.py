@@ -41,16 +41,12 @@ class CholmodSolver:
 
     def __init__(self, field: Matern, row_of_site: Ints) -> None:
         self._field = field
-        self._row_of_site = row_of_site
         self.projection: Floats = field.projection[row_of_site]
         self._pattern: tuple[bytes, bytes] | None = None
         self._analysis: Any = None
 
     def precision(self, theta: Floats) -> SpatialPrecision:
         return SpatialPrecision(self._field.precision(theta), self._field.log_determinant(theta))
-
-    def variance(self, theta: Floats) -> Floats:
-        return self._field.covariance(theta).diagonal()[self._row_of_site]
 
     def factorise(
         self, time: Autoregression, space: SpatialPrecision, weights: Floats

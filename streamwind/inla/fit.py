@@ -12,6 +12,7 @@ from streamwind.inla.model import LatentModel
 from streamwind.inla.optimise import Foothold, climb, measure_curvature
 from streamwind.inla.priors import correlation_from
 
+_LATENT_TOLERANCE = 1e-3  # in η, so a thousandth of a quantile
 _COLD_TOLERANCE = 1e-4
 _WARM_TOLERANCE = 0.2  # θ is then within 0.63 posterior standard deviations of its mode
 _CURVATURE_LIFE = 96  # gradients
@@ -59,7 +60,8 @@ def fit(
     try:
         with np.errstate(all="ignore"):
             theta = start.theta if start else np.array([prior.start for prior in model.priors])
-            mode = approximate(Conditional(model, theta), starting_latent(model, start, moved))
+            latent = starting_latent(model, start, moved)
+            mode = approximate(Conditional(model, theta), latent, tolerance=_LATENT_TOLERANCE)
             if start and start.since_tuned < tune_after * len(model.response):
                 field, coefficients = model.split_latent(mode.latent)
                 return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)

@@ -39,6 +39,7 @@ def integrate(mode: Laplace) -> Posterior:
         curvatures, directions = np.linalg.eigh(measure_curvature(Foothold.at(mode)))
         shifts = points[1:] / np.sqrt(curvatures) @ directions.T
         parts = (mode, *(mode.moved_to(mode.theta + shift) for shift in shifts))
+        log_posteriors = np.array([part.log_posterior for part in parts])
     # Each weight is corrected by the ratio of the posterior to the Gaussian that placed its point.
-    log_ratios = np.array([part.log_posterior for part in parts]) + (points**2).sum(axis=1) / 2
+    log_ratios = log_posteriors + (points**2).sum(axis=1) / 2
     return Posterior(parts, softmax(np.log(gaussian_weights) + log_ratios))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,13 +71,25 @@ class Conditional:
 
 @dataclass(frozen=True)
 class Laplace:
-    """x | θ, y ≈ N(latent, H⁻¹), where `system` holds H."""
+    """x | θ, y ≈ N(latent, H⁻¹). The mean needs no H, so that is factorised only on demand."""
 
     conditional: Conditional
     latent: Floats
-    system: BorderedSystem
-    log_evidence: float
-    """log p(y | θ) = log p(y | x) − xᵀQx/2 + (log det Q − log det H)/2, at the mode x."""
+
+    @cached_property
+    def system(self) -> BorderedSystem:
+        """H at the mode."""
+        return self.conditional.factorise(self._mode)
+
+    @cached_property
+    def log_evidence(self) -> float:
+        """log p(y | θ) = log p(y | x) − xᵀQx/2 + (log det Q − log det H)/2, at the mode x."""
+        log_volume = self.conditional.log_determinant() - self.system.log_determinant
+        return self._mode.value + log_volume / 2
+
+    @cached_property
+    def _mode(self) -> Point:
+        return self.conditional.at(self.latent)
 
     @property
     def model(self) -> LatentModel:
@@ -107,7 +120,7 @@ def approximate(
     """Find the mode by Newton's method, to within `tolerance` in every predictor.
 
     A step costs a fraction of a factorisation, so an old one serves for as long as the steps
-    shrink quickly. The one returned is always taken at the mode.
+    shrink quickly.
     """
     point, last_size = conditional.at(start), math.inf
     for _ in range(_MOST_STEPS):
@@ -117,11 +130,11 @@ def approximate(
         size = float(np.abs(conditional.model.predictor(step)).max())
         if not math.isfinite(size):
             break
-        if fresh and size < tolerance:
-            evidence = point.value + (conditional.log_determinant() - system.log_determinant) / 2
-            return Laplace(conditional, point.latent + step, system, evidence)
+        stale = not fresh and size > _SLOW_CONTRACTION * last_size
+        if size < tolerance and not stale:
+            return Laplace(conditional, point.latent + step)
         point = _advance(conditional, point, step * (_LONGEST_STEP / max(size, _LONGEST_STEP)))
-        if size < tolerance or (not fresh and size > _SLOW_CONTRACTION * last_size):
+        if stale:
             system = None
         last_size = size
     raise FitError("Newton's method did not find the latent mode")

@@ -72,10 +72,10 @@ def _step_up(laplace: Laplace, step: Floats) -> Laplace | None:
     for shortenings in range(5):
         try:
             trial = laplace.moved_to(laplace.theta + step / 3**shortenings)
+            if trial.log_posterior > laplace.log_posterior:
+                return trial
         except FitError:
             continue
-        if trial.log_posterior > laplace.log_posterior:
-            return trial
     return None
 
 

@@ -42,8 +42,5 @@ class Solver(Protocol):
     def precision(self, theta: Floats) -> SpatialPrecision:
         """Return Λ at the nodes."""
 
-    def variance(self, theta: Floats) -> Floats:
-        """Return the field's prior variance at each site."""
-
     def factorise(self, time: Autoregression, space: SpatialPrecision, weights: Floats) -> Factor:
         """Factorise R ⊗ Λ plus the curvature `weights`, of shape (times, sites)."""

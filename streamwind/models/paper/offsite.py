@@ -6,10 +6,10 @@ from streamwind.arrays import Floats
 from streamwind.inla import priors
 from streamwind.inla.banded import single_series
 from streamwind.inla.model import Field
-from streamwind.models.base import Layout, Model, ModelContext
+from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.paper.neighbours import Neighbourhood, choose_neighbours
-from streamwind.models.paper.parameters import PaperPrediction, stand_in
+from streamwind.models.paper.parameters import stand_in
 from streamwind.models.paper.stages import Outcome, Stages, Window
 from streamwind.state import State, StationMoves
 
@@ -53,7 +53,7 @@ class OffsiteModel(Model):
         )
         self._chosen_at: int | None = None
 
-    def step(self, history: History) -> PaperPrediction:
+    def step(self, history: History) -> Prediction:
         context, speed = self._context, history.speed(self.memory)
         if self._chosen_at is None or history.hour - self._chosen_at >= _CHOICE_LIFE:
             self._choose_neighbours(history)

@@ -1,6 +1,6 @@
 """What the three stages say of the coming hours, and the law that they add up to."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy import special
@@ -16,16 +16,6 @@ from streamwind.predictive.mixture import GammaLaw, MixtureLaw
 _USUAL_TAIL_SHAPE = 0.08  # the paper found 0.07 to 0.1, and its prior's mode is 0.076
 _LIGHTEST_WIND = 0.3  # m/s; a Gamma cannot be centred on a calm
 _FRESH_HOURS = 6
-_HOURLY_LOG_CHANGE = 0.2
-_LARGEST_LOG_SD = 0.7
-
-
-@dataclass(frozen=True)
-class PaperPrediction(Prediction):
-    """A prediction that also says what the paper's plug-in law leaves out."""
-
-    predictor_sd: Floats = field(kw_only=True)
-    """The posterior standard deviation of the log threshold, of shape (horizons, stations)."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +32,10 @@ class Parameters:
     """φ, the β-quantile of the excess over ψ."""
     tail_shape: Floats
     """ξ."""
-    predictor_sd: Floats
-    """The standard deviation of log ψ."""
 
     @classmethod
     def with_prior_tail(
-        cls, shape: float, threshold: Floats, predictor_sd: Floats, settings: PaperSettings
+        cls, shape: float, threshold: Floats, settings: PaperSettings
     ) -> "Parameters":
         """Give a Gamma the tail that it implies itself, for want of exceedances to fit."""
         alpha, beta = settings.alpha, settings.beta
@@ -58,7 +46,6 @@ class Parameters:
             exceedance_rate=np.full_like(threshold, 1 - alpha),
             typical_excess=threshold * (beyond / at_threshold - 1),
             tail_shape=np.full_like(threshold, _USUAL_TAIL_SHAPE),
-            predictor_sd=predictor_sd,
         )
 
     def place(self, stations: Ints, part: "Parameters") -> None:
@@ -86,10 +73,10 @@ class Parameters:
 
     def prediction(
         self, settings: PaperSettings, tail: bool, status: Ints, refits: list[Refit]
-    ) -> PaperPrediction:
+    ) -> Prediction:
         """Publish the mixture, or without `tail` the Gamma alone."""
         law = self.mixture(settings) if tail else self.gamma(settings)
-        return PaperPrediction(law, status, tuple(refits), predictor_sd=self.predictor_sd)
+        return Prediction(law, status, tuple(refits))
 
 
 def stand_in(
@@ -111,6 +98,4 @@ def stand_in(
     threshold = (
         np.maximum(centre, _LIGHTEST_WIND) * special.gammaincinv(shape, settings.alpha) / shape
     )
-    unseen_hours = age + np.arange(1, horizons + 1)[:, None]
-    log_sd = np.minimum(_HOURLY_LOG_CHANGE * np.sqrt(unseen_hours), _LARGEST_LOG_SD)
-    return Parameters.with_prior_tail(shape, np.tile(threshold, (horizons, 1)), log_sd, settings)
+    return Parameters.with_prior_tail(shape, np.tile(threshold, (horizons, 1)), settings)

@@ -8,9 +8,9 @@ from streamwind.inla import priors
 from streamwind.inla.choice import matern_solver
 from streamwind.inla.mesh import build_mesh
 from streamwind.inla.model import Field
-from streamwind.models.base import Layout, Model, ModelContext, Refit
+from streamwind.models.base import Layout, Model, ModelContext, Prediction, Refit
 from streamwind.models.history import History
-from streamwind.models.paper.parameters import PaperPrediction, stand_in
+from streamwind.models.paper.parameters import stand_in
 from streamwind.models.paper.stages import Stages, Window
 from streamwind.state import State, StationMoves
 
@@ -51,7 +51,7 @@ class SpdeModel(Model):
             for name, stations in context.network.sides.items()
         }
 
-    def step(self, history: History) -> PaperPrediction:
+    def step(self, history: History) -> Prediction:
         network, horizons = self._context.network, self._context.horizons
         speed = history.speed(self.memory)
         parameters = stand_in(speed, network.distances, horizons, self._context.paper)

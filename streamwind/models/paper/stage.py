@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 # The share of the window that must be new before a stage's hyperparameters are tuned again.
 # The few exceedances move the tail's slowly.
-TUNE_AFTER = {"gamma": 1 / 120, "bernoulli": 1 / 30, "pareto": 1 / 30}
+TUNE_AFTER = {"gamma": 1 / 60, "bernoulli": 1 / 20, "pareto": 1 / 20}
 
 
 class Stage:

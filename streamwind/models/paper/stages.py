@@ -71,7 +71,6 @@ class Fitted:
         parameters = Parameters.with_prior_tail(
             self.gamma.hyperparameters()["shape"],
             _quantile_ahead(self.gamma, design),
-            np.sqrt(self.gamma.variance_ahead(design)),
             self.settings,
         )
         if self.bernoulli is None or self.pareto is None:
