@@ -6,6 +6,7 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.engine.scoring import Scores
+from streamwind.replay.bootstrap import Blocks, ratio_interval
 
 SCORES = ("crps", "twcrps", "smooth_twcrps", "quantile_loss")
 RELIABILITY_PERCENTS = np.array([1, *range(5, 100, 5), 99])
@@ -18,18 +19,24 @@ class SkillTally:
     def __init__(self, horizons: int, stations: int) -> None:
         self.sums = np.zeros((horizons, stations, len(SCORES)))
         self.pit_counts = np.zeros((horizons, stations, 100), dtype=np.int64)
+        self.blocks = Blocks(self.sums)
 
     def add(self, scores: Scores) -> None:
         cases = np.nonzero(np.isfinite(scores.crps))
         self.sums[cases] += np.stack([getattr(scores, name) for name in SCORES], axis=-1)[cases]
         self.pit_counts[*cases, np.minimum(100 * scores.pit[cases], 99).astype(int)] += 1
+        self.blocks.close_hour()
 
     def summary(self, yardstick: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
         """Each horizon's figures over all stations, with each station's beneath them."""
         horizons = {}
+        blocks = self.blocks.totals(), yardstick.blocks.totals()
         for h, parts in enumerate(zip(self.sums, yardstick.sums, self.pit_counts, strict=True)):
-            each = {s: _figures(*(part[i] for part in parts)) for i, s in enumerate(stations)}
-            horizons[str(h + 1)] = _figures(*(p.sum(axis=0) for p in parts)) | {"stations": each}
+            apart = ratio_interval(*(b[:, h] for b in blocks))
+            pooled = ratio_interval(*(b[:, h].sum(axis=1) for b in blocks))
+            each = {s: _figures(apart[i], *(p[i] for p in parts)) for i, s in enumerate(stations)}
+            whole = _figures(pooled, *(p.sum(axis=0) for p in parts))
+            horizons[str(h + 1)] = whole | {"stations": each}
         return horizons
 
 
@@ -38,12 +45,15 @@ def ratio(part: float, whole: float) -> float | None:
     return float(f"{part / whole:.6g}") if whole else None
 
 
-def _figures(sums: Floats, yardstick: Floats, pit_counts: Ints) -> dict[str, Any]:
+def _figures(
+    intervals: Floats, sums: Floats, yardstick: Floats, pit_counts: Ints
+) -> dict[str, Any]:
     below = np.concatenate([[0], pit_counts.cumsum()])  # cases under each percent
     cases = int(below[-1])
     figures: dict[str, Any] = {"cases": cases}
-    for name, total, reference in zip(SCORES, sums, yardstick, strict=True):
+    for name, total, reference, ends in zip(SCORES, sums, yardstick, intervals, strict=True):
         figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
+        figures[f"{name}_ratio_interval"] = None if np.isnan(ends[0]) else ends.round(4).tolist()
     upper = np.diff(below[CONDITIONAL_PIT_PERCENTS])
     return figures | {
         "coverage_90": ratio(below[95] - below[5], cases),

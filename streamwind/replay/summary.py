@@ -45,6 +45,7 @@ class Summary:
             "hours": self.hours,
             "first_hour": None if first is None else iso(first),
             "last_hour": None if engine.hour is None else iso(engine.hour),
+            "block_hours": self.skill[YARDSTICK].blocks.length,
             "reliability_levels": (RELIABILITY_PERCENTS / 100).tolist(),
             "conditional_pit_edges": (CONDITIONAL_PIT_PERCENTS / 100).tolist(),
             "stations": {
