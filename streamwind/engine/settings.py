@@ -1,15 +1,18 @@
 """The settings that decide what the engine forecasts and when it alerts."""
 
 from difflib import get_close_matches
+from numbers import Integral
 from typing import Annotated, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from streamwind.errors import InputError
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
 
 MAX_SAMPLES = 20_000
 MAX_QUANTILES = 200
+MAX_HORIZON = 24
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -61,6 +64,24 @@ class EngineSettings(BaseModel):
     @classmethod
     def _ascending(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(levels)))
+
+
+def checked_settings(**keys: object) -> EngineSettings:
+    """Settings from a Python caller's arguments."""
+    try:
+        return EngineSettings.model_validate(keys)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = ".".join(part for part in fault["loc"] if isinstance(part, str))
+        raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}") from None
+
+
+def checked_horizon(hours: object, least: int = 1) -> int:
+    if not isinstance(hours, Integral) or not least <= int(hours) <= MAX_HORIZON:
+        raise InputError(
+            f"horizon must be a whole number of hours from {least} to {MAX_HORIZON}, not {hours!r}"
+        )
+    return int(hours)
 
 
 def level_name(level: float) -> str:

@@ -1,0 +1,171 @@
+"""A replay from Python: a frame in, frames out."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyarrow as pa
+
+from streamwind.engine.engine import HORIZONS, Engine
+from streamwind.engine.issue import Issue
+from streamwind.engine.settings import checked_horizon, checked_settings
+from streamwind.errors import InputError
+from streamwind.models.base import ModelContext
+from streamwind.models.registry import MODELS
+from streamwind.network import Network, Station
+from streamwind.readers import tidy_frame
+from streamwind.readers.given import GivenStations, given_stations
+from streamwind.readers.recorded import RecordedHours
+from streamwind.replay.forecast_table import ForecastTable
+from streamwind.replay.rival import Rival
+from streamwind.replay.run import issues, write_files
+from streamwind.replay.skill import SCORES
+from streamwind.replay.summary import Summary
+
+if TYPE_CHECKING:
+    from river.time_series.base import Forecaster
+
+_FIGURES = [f"{score}{kind}" for score in SCORES for kind in ("", "_ratio")]
+_FIGURES += ["coverage_90", "over_q99"]
+_ALERT_COLUMNS = ["issue_time", "station", "model", "level", "previous"]
+_ALERT_COLUMNS += ["probability", "threshold", "message"]
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`scores` is indexed by model and horizon, and `station_scores` by station as well.
+
+    `summary` is all that `scores.json` holds.
+    """
+
+    forecasts: pd.DataFrame = field(repr=False)
+    alerts: pd.DataFrame = field(repr=False)
+    scores: pd.DataFrame
+    station_scores: pd.DataFrame = field(repr=False)
+    summary: dict[str, Any] = field(repr=False)
+
+
+def replay_frame(
+    observations: pd.DataFrame,
+    stations: GivenStations | None = None,
+    *,
+    rivals: Mapping[str, "Forecaster"] | None = None,
+    horizon: int = HORIZONS,
+    out: str | os.PathLike[str] | None = None,
+    **settings: Any,
+) -> Replay:
+    """Forecast past wind hour by hour, as `streamwind replay` does, and score the forecasts.
+
+    Parameters
+    ----------
+    observations
+        Columns `time`, `station` and `speed` (m/s), and optionally `direction` and `gust`.
+    stations
+        `{station: (latitude, longitude)}`, a stations file or frame, or a list of `Station`.
+        One station needs none.
+    rivals
+        River forecasters by name. Each station gets a fresh clone of each.
+    horizon
+        How far ahead to forecast, from 3 to 24 hours.
+    out
+        A folder in which to write the command's files too, with the report.
+    settings
+        Keys of the configuration: `models`, `quantiles`, `alerts`, `paper` and `seed`.
+
+    Examples
+    --------
+    >>> from river import time_series
+    >>> from streamwind import SimulatedStorm
+    >>> wind = SimulatedStorm(hours=48).to_frame()
+    >>> rivals = {"smoothing": time_series.HoltWinters(alpha=0.8)}
+    >>> replay = replay_frame(wind, models=["adaptive"], rivals=rivals)
+    >>> replay.scores["cases"].xs(1, level="horizon").to_dict()
+    {'adaptive': 47, 'smoothing': 47, 'persistence': 47}
+    """
+    checked, horizon = checked_settings(**settings), checked_horizon(horizon, least=HORIZONS)
+    if not isinstance(observations, pd.DataFrame):
+        raise InputError(f"observations must be a pandas frame, not {observations!r:.60}")
+    table = tidy_frame(observations)
+    network = _network(set(table["station"].unique()), stations)
+    context = ModelContext(network, horizon)
+    engine = Engine(network, checked, horizon, _rivals(rivals or {}, context))
+
+    batches: list[pa.Table] = []
+    alerts: list[dict[str, Any]] = []
+    forecasts = ForecastTable(engine, batches.append)
+
+    def recorded() -> Iterator[Issue]:
+        for issue in issues(engine, RecordedHours(table, network)):
+            forecasts.add(issue)
+            alerts.extend(alert.to_record(backfill=False) for alert in issue.alerts)
+            yield issue
+        forecasts.flush()
+
+    if out is None:
+        summary = _summarise(engine, recorded())
+    else:
+        source = f"A pandas frame: {len(observations):,} rows gave {len(table):,} hourly means"
+        summary = write_files(engine, recorded(), Path(out), [[source]])
+    frame = pa.concat_tables(batches).to_pandas()
+    return Replay(frame, _alert_frame(alerts), *_score_frames(summary), summary)
+
+
+def _network(observed: set[str], given: GivenStations | None) -> Network:
+    if not observed:
+        raise InputError("the frame has no usable wind speed")
+    if given is None:
+        if len(observed) > 1:
+            raise InputError(f"the frame has {len(observed)} stations, so give their `stations`")
+        given = [Station(min(observed), 0.0, 0.0)]
+    network = Network("replay", given_stations(given))
+    if unplaced := observed - set(network.ids):
+        raise InputError(f"station {min(unplaced)!r} is in the frame but not in `stations`")
+    return network
+
+
+def _rivals(forecasters: Mapping[str, "Forecaster"], context: ModelContext) -> dict[str, Rival]:
+    if not isinstance(forecasters, Mapping):
+        raise InputError("rivals must be a dict of River forecasters by name")
+    for name, forecaster in forecasters.items():
+        if not isinstance(name, str) or name in MODELS:
+            raise InputError(f"a rival needs a name that no model has, unlike {name!r}")
+        verbs = (getattr(forecaster, verb, None) for verb in ("clone", "learn_one", "forecast"))
+        if isinstance(forecaster, type) or not all(verbs):
+            raise InputError(f"rival {name!r} is not an instance of a River forecaster")
+    return {name: Rival(context, forecaster) for name, forecaster in forecasters.items()}
+
+
+def _summarise(engine: Engine, issued: Iterator[Issue]) -> dict[str, Any]:
+    summary = Summary(engine)
+    for issue in issued:
+        summary.add(issue)
+    return summary.to_record()
+
+
+def _alert_frame(records: list[dict[str, Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame(records, columns=_ALERT_COLUMNS)
+    return frame.assign(issue_time=pd.to_datetime(frame["issue_time"], utc=True).dt.as_unit("us"))
+
+
+def _score_frames(summary: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    pooled = {
+        (name, int(horizon)): figures
+        for name, model in summary["models"].items()
+        for horizon, figures in model["horizons"].items()
+    }
+    apart = {
+        (*key, s): f for key, figures in pooled.items() for s, f in figures["stations"].items()
+    }
+    keys = ["model", "horizon", "station"]
+    return _score_frame(pooled, keys[:2]), _score_frame(apart, keys)
+
+
+def _score_frame(rows: Mapping[Any, dict[str, Any]], keys: list[str]) -> pd.DataFrame:
+    index = pd.MultiIndex.from_tuples(list(rows), names=keys)
+    frame = pd.DataFrame(list(rows.values()), index, ["cases", *_FIGURES])
+    ends = [figures["crps_ratio_interval"] or [None, None] for figures in rows.values()]
+    frame[["crps_ratio_low", "crps_ratio_high"]] = ends
+    return frame.astype(dict.fromkeys(frame.columns[1:], float))
