@@ -1,0 +1,1 @@
+"""The engine behind River's interfaces. Users import these names from `streamwind` itself."""
