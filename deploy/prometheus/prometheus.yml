@@ -1,0 +1,17 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files:
+  - "*.rules.yml"
+
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["alertmanager:9093"]
+
+scrape_configs:
+  # The rules and dashboards find the workers by this job name. List every worker.
+  - job_name: streamwind
+    static_configs:
+      - targets: ["streamwind:9464"]

@@ -1,0 +1,86 @@
+rule_files: [quality.rules.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a model that trails persistence for six hours is reported, once it has enough cases
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_rolling_crps{network="n",model="persistence"}', values: 1x400}
+      - {series: 'streamwind_rolling_crps{network="n",model="worse"}', values: 1.2x400}
+      - {series: 'streamwind_rolling_crps{network="n",model="level"}', values: 1.02x400}
+      - {series: 'streamwind_rolling_crps{network="n",model="new"}', values: 2x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="persistence"}', values: 168x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="worse"}', values: 168x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="level"}', values: 168x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="new"}', values: 20x400}
+    alert_rule_test:
+      - {eval_time: 5h, alertname: SkillWorseThanPersistence}
+      - eval_time: 6h5m
+        alertname: SkillWorseThanPersistence
+        exp_alerts:
+          - exp_labels: {network: "n", model: worse, severity: ticket}
+            exp_annotations:
+              summary: The CRPS of worse is 1.20 times that of persistence
+              runbook: Find the stations at fault on the Forecast quality dashboard.
+
+  - name: intervals too narrow or too wide, and a tail too light, are reported
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_rolling_coverage_ratio{network="n",model="narrow"}', values: 0.7x400}
+      - {series: 'streamwind_rolling_coverage_ratio{network="n",model="wide"}', values: 0.99x400}
+      - {series: 'streamwind_rolling_coverage_ratio{network="n",model="right"}', values: 0.88x400}
+      - {series: 'streamwind_rolling_tail_exceedance_ratio{network="n",model="narrow"}', values: 0.08x400}
+      - {series: 'streamwind_rolling_tail_exceedance_ratio{network="n",model="right"}', values: 0.02x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="narrow"}', values: 168x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="wide"}', values: 168x400}
+      - {series: 'streamwind_rolling_cases{network="n",model="right"}', values: 168x400}
+    alert_rule_test:
+      - eval_time: 6h5m
+        alertname: Miscalibrated
+        exp_alerts:
+          - exp_labels: {network: "n", model: narrow, severity: ticket}
+            exp_annotations:
+              summary: The 90% intervals of narrow cover 70% of the wind
+              runbook: &care Read the model's probabilities with care, and look for a changed or faulty sensor.
+          - exp_labels: {network: "n", model: wide, severity: ticket}
+            exp_annotations:
+              summary: The 90% intervals of wide cover 99% of the wind
+              runbook: *care
+      - eval_time: 6h5m
+        alertname: TailTooLight
+        exp_alerts:
+          - exp_labels: {network: "n", model: narrow, severity: ticket}
+            exp_annotations:
+              summary: The wind passes the 99% quantile of narrow 8% of the time
+              runbook: Treat a watch as a warning until this ends, if the model is the one that alerts.
+
+  - name: only a drift for the worse is reported, and for six hours
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_skill_drifts_total{network="n",model="a",direction="worse"}', values: 0+0x9 1x400}
+      - {series: 'streamwind_skill_drifts_total{network="n",model="b",direction="better"}', values: 0+0x9 1x400}
+    alert_rule_test:
+      - eval_time: 1h
+        alertname: SkillDrifted
+        exp_alerts:
+          - exp_labels: {network: "n", model: a, severity: ticket}
+            exp_annotations:
+              summary: The skill of a against persistence has dropped
+              runbook: Ask what changed in the last days, such as a sensor, a unit or the stations file.
+      - {eval_time: 6h30m, alertname: SkillDrifted}
+
+  - name: frequent fallbacks are reported and rare ones are not
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_refit_duration_seconds_count{network="n",model="a",stage="tail"}', values: 0+100x200}
+      - {series: 'streamwind_refit_duration_seconds_count{network="n",model="a",stage="body"}', values: 0+100x200}
+      - {series: 'streamwind_refit_fallbacks_total{network="n",model="a",stage="tail"}', values: 0+50x200}
+      - {series: 'streamwind_refit_fallbacks_total{network="n",model="a",stage="body"}', values: 0+5x200}
+    alert_rule_test:
+      - eval_time: 3h10m
+        alertname: RefitsFallingBack
+        exp_alerts:
+          - exp_labels: {network: "n", model: a, stage: tail, severity: ticket}
+            exp_annotations:
+              summary: 50% of the refits of a, stage tail, fall back
+              runbook: Look for stuck or silent sensors, and report it if there are none.
