@@ -8,13 +8,21 @@ import subprocess
 import sys
 import time
 import urllib.request
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import orjson
-from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, OffsetSpec, TopicPartition
+from kafka import (
+    IsolationLevel,
+    KafkaAdminClient,
+    KafkaConsumer,
+    KafkaProducer,
+    OffsetSpec,
+    TopicPartition,
+)
 from kafka.errors import TopicAlreadyExistsError
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -26,12 +34,12 @@ T = TypeVar("T")
 Record = dict[str, Any]
 
 
-def wait_for(condition: Callable[[], T], what: str, seconds: float = 120) -> T:
+def wait_for(condition: Callable[[], T], what: str, seconds: float = 120, pause: float = 0.05) -> T:
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"waited {seconds:.0f} s for {what}")
-        time.sleep(0.05)
+        time.sleep(pause)
     return result
 
 
@@ -53,6 +61,11 @@ def total(exposition: str, name: str, **labels: str) -> float:
     return sum(s.value for s in samples if s.name == name and labels.items() <= s.labels.items())
 
 
+def cpu_seconds(process: subprocess.Popen[bytes]) -> float:
+    user, system = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 class Topics:
     """A fresh set of topics on a broker, as a producer and a `read_committed` reader see them."""
 
@@ -66,12 +79,16 @@ class Topics:
         self.admin.wait_for_topics(topic, timeout_ms=120_000)
         self.producer = KafkaProducer(**self._link, linger_ms=5, retry_backoff_ms=25)
         self._readers: dict[str, tuple[Any, list[Any]]] = {}
+        self._counting: Any = None
+        self.forecasts: Counter[bytes] = Counter()
+        """How often `await_forecasts` has seen each network, station, model and hour."""
 
     def __enter__(self) -> "Topics":
         return self
 
     def __exit__(self, *_: object) -> None:
-        for client in (self.admin, self.producer, *(c for c, _ in self._readers.values())):
+        readers = [consumer for consumer, _ in self._readers.values()]
+        for client in filter(None, [self.admin, self.producer, self._counting, *readers]):
             client.close()
 
     def name(self, kind: str) -> str:
@@ -89,40 +106,77 @@ class Topics:
         for future in sent:
             future.get()
 
-    def follow(self, kind: str) -> Any:
+    def follow(self, kind: str, isolation: str = "read_committed") -> Any:
         """A consumer of all that is committed to one of the service's topics."""
         self.admin.wait_for_topics([self.name(kind)], timeout_ms=120_000)
         consumer = KafkaConsumer(
             **self._link,
-            isolation_level="read_committed",
+            isolation_level=isolation,
             auto_offset_reset="earliest",
             enable_auto_commit=False,
-            fetch_max_wait_ms=20,
+            fetch_max_wait_ms=50,
         )
-        count = len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
-        consumer.assign([TopicPartition(self.name(kind), number) for number in range(count)])
+        consumer.assign(self._partitions(kind))
         return consumer
 
     def raw(self, kind: str) -> list[Any]:
         """Every record committed so far. It waits for the transactions that are open to end."""
+        if kind in self._readers and self._readers[kind][0].assignment() != self._partitions(kind):
+            self._readers.pop(kind)[0].close()
         if kind not in self._readers:
             self._readers[kind] = self.follow(kind), []
         consumer, records = self._readers[kind]
-        latest = dict.fromkeys(consumer.assignment(), OffsetSpec.LATEST)
-        ends, deadline = self.admin.list_partition_offsets(latest), time.monotonic() + 300
-        while any(consumer.position(partition) < end.offset for partition, end in ends.items()):
-            records += [record for batch in consumer.poll(20).values() for record in batch]
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"{self.name(kind)} was not read to its end")
+        records += self._drain(consumer)
         return list(records)
 
     def read(self, kind: str) -> list[Record]:
         return [orjson.loads(record.value) for record in self.raw(kind)]
 
+    def changes(self) -> list[Record]:
+        """The alerts that changed a level, as replay would write them."""
+        return [a | {"backfill": False} for a in self.read("alerts") if a["level"] != a["previous"]]
+
+    def await_forecasts(self, count: int) -> None:
+        """Count forecasts, and keep none, until so many have been committed in all."""
+
+        def more() -> list[Any]:
+            return [record for batch in self._counting.poll(200).values() for record in batch]
+
+        self._counting = self._counting or self.follow("forecasts")
+        while self.forecasts.total() < count:
+            records = wait_for(more, "a forecast", 300, pause=0)
+            self.forecasts.update(r.value[: r.value.index(b'"status"')] for r in records)
+
+    def in_transaction(self) -> bool:
+        """Whether some forecasts have been sent and not yet committed."""
+        latest = dict.fromkeys(self._partitions("forecasts"), OffsetSpec.LATEST)
+        sent = self.admin.list_partition_offsets(latest)
+        stable = self.admin.list_partition_offsets(latest, IsolationLevel.READ_COMMITTED)
+        return any(stable[partition].offset < sent[partition].offset for partition in latest)
+
+    def aborted(self, kind: str) -> int:
+        """How many records were sent and never committed."""
+        with self.follow(kind, "read_uncommitted") as consumer:
+            return len(self._drain(consumer)) - len(self.raw(kind))
+
     def committed(self) -> int:
         """The sum of the group's offsets."""
         offsets = self.admin.list_group_offsets(self.prefix)[self.prefix]
         return sum(committed.offset for committed in offsets.values())
+
+    def _drain(self, consumer: Any) -> list[Any]:
+        latest = dict.fromkeys(consumer.assignment(), OffsetSpec.LATEST)
+        ends, deadline = self.admin.list_partition_offsets(latest), time.monotonic() + 300
+        records = []
+        while any(consumer.position(partition) < end.offset for partition, end in ends.items()):
+            records += [record for batch in consumer.poll(20).values() for record in batch]
+            if time.monotonic() > deadline:
+                raise TimeoutError(f"a transaction has stayed open on {list(ends)}")
+        return records
+
+    def _partitions(self, kind: str) -> set[TopicPartition]:
+        count = len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+        return {TopicPartition(self.name(kind), number) for number in range(count)}
 
 
 def write_config(folder: Path, topics: Topics, networks: Iterable[Network], **keys: Any) -> Path:
@@ -173,6 +227,11 @@ class Worker:
 
     def metric(self, name: str, **labels: str) -> float:
         return total(self.get("/metrics"), name, **labels)
+
+    def megabytes(self, peak: bool = False) -> float:
+        """Resident memory."""
+        status = Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) * 1024 / 1e6
 
     def kill(self) -> None:
         self.process.kill()

@@ -98,9 +98,9 @@ class Gate:
         """Closed hours' changed values: hour, station, speed, direction and gust."""
         amended, self._amended = self._amended, {}
         return [
-            (hour, station, *wind)
+            (hour, station, speed, direction, gust)
             for hour, held in sorted(amended.items())
-            for station, wind in enumerate(held.average(self.stations).T.tolist())
+            for station, (speed, direction, gust) in enumerate(held.average(self.stations).T)
             if station in held.records
         ]
 

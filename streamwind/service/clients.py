@@ -19,7 +19,7 @@ T = TypeVar("T")
 TIMEOUT_SECONDS = 45.0
 STOPPING_SECONDS = 5.0
 
-_DEFAULTS = {
+_DEFAULTS: dict[str, Any] = {
     "client_id": "streamwind",
     "bootstrap_timeout_ms": 5000,
     "reconnect_backoff_max_ms": 1000,

@@ -18,6 +18,7 @@ from streamwind.service.progress import Progress
 from streamwind.service.roster import Roster
 from streamwind.service.store import Shelf
 from streamwind.service.topics import home_partition
+from streamwind.state import State
 
 # A backlog is committed after this much work, or this many bytes of records and forecasts.
 BATCH_SECONDS = 2.0
@@ -117,7 +118,7 @@ class Partition:
 
     def skip_to(self, first: int) -> None:
         """Go on from the partition's first offset, since `position` is no longer in it."""
-        place = {"partition": self.number, "offset": self.position, "first_offset": first}
+        place: State = {"partition": self.number, "offset": self.position, "first_offset": first}
         if first > self.position:
             self._batch.lost += first - self.position
             message = f"retention removed up to {first - self.position} unread records"

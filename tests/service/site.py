@@ -98,11 +98,6 @@ class Site(Topics):
         alerts = self.read("alerts")
         return [(a["level"], a["backfill"]) for a in alerts if a["station"] == station]
 
-    def changes(self):
-        """The alerts that changed a level, as replay would write them."""
-        alerts = self.read("alerts")
-        return [a | {"backfill": False} for a in alerts if a["level"] != a["previous"]]
-
     def state(self):
         """What compaction would leave of the state topic."""
         newest = {(r.partition, r.key.decode()): r.value for r in self.raw("state")}

@@ -68,13 +68,12 @@ def test_a_duplicate_counts_once_and_a_correction_reaches_the_next_refit(site):
 
 
 def test_missing_codes_and_knots_raise_no_alert(site):
-    codes = [record(s, 0, code) for s, code in enumerate([9999, 999.9, -999, -99.99])]
-    site.send([*codes, record(4, 0, 30, unit="kn", direction=999)])
+    codes = [record(s, 1, code) for s, code in enumerate([9999, 999.9, -999, -99.99])]
+    site.send([*calm([0]), *codes, record(4, 1, 30, unit="kn", direction=999)])
     with site.serve() as service:
-        service.reach("forecast_rounds_total", 1)
+        service.reach("forecast_rounds_total", 2)
         assert service.metric("set_aside_readings_total", fault="impossible") == 4
-        speed = service.until(lambda: service.metric("observed_speed_meters_per_second"))
-    assert round(speed, 2) == 15.43
+        service.until(lambda: round(service.metric("observed_speed_meters_per_second"), 2) == 15.43)
     assert site.read("alerts") == site.read("dead-letters") == []
 
 

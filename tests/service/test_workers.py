@@ -1,0 +1,116 @@
+"""Several networks, partitions and workers, through a real broker."""
+
+import pytest
+from kafka import KafkaProducer
+
+from streamwind.engine.engine import Engine
+from streamwind.errors import InputError
+from streamwind.service.topics import home_partition
+from tests.service.site import Site, calm, logged, plan, storm
+from tests.support import line_of_stations
+
+# With one partition both live on it, and with two they part.
+STAYS, MOVES = (line_of_stations(5, name) for name in ("north", "south"))
+BOTH = {"networks": [STAYS, MOVES]}
+
+
+def both(make, hours):
+    return [r for hour in hours for name in ("north", "south") for r in make([hour], network=name)]
+
+
+def test_a_networks_home_is_where_kafka_puts_records_keyed_by_its_name(broker):
+    with Site(broker.address, partitions=7) as site:
+        for name in ("north", "south", "columbia", "Île"):
+            receipt = site.producer.send(site.name("observations"), b"{}", name.encode()).get()
+            assert receipt.partition == home_partition(name, 7)
+    assert [home_partition(network.name, 2) for network in (STAYS, MOVES)] == [0, 1]
+
+
+def test_records_on_the_wrong_partition_are_forwarded_and_counted(broker):
+    with Site(broker.address, partitions=2) as site, site.serve(**BOTH) as service:
+        site.send(both(calm, range(3)), partition=0)
+        service.reach("forecast_rounds_total", 6)
+        assert service.metric("forwarded_records_total") == 15
+        assert service.metric("observations_total") == 30
+        assert site.hours(network="north") == site.hours(network="south") == [0, 1, 2]
+
+
+def test_a_second_worker_takes_a_network_over_during_an_alert_and_then_the_rest(broker):
+    with Site(broker.address, partitions=2) as site, site.serve(**BOTH) as first:
+        site.send([*both(calm, [0]), *both(storm, [1])])
+        first.reach("forecast_rounds_total", 4)
+        with site.serve(**BOTH) as second:
+            second.until(lambda: first.metric("network_up") == second.metric("network_up") == 1)
+            site.send(both(storm, [2]))
+            second.reach("forecast_rounds_total", 1)
+            first.stop.set()
+            site.send(both(storm, [3]))
+            second.until(lambda: len(site.read("forecasts")) >= 40, "every forecast")
+        assert site.hours(network="north") == site.hours(network="south") == [0, 1, 2, 3]
+        assert site.levels() == [("cut_out", False)] * 2
+
+
+def test_a_network_takes_its_state_along_when_partitions_are_added(site):
+    site.send(both(calm, range(30)))
+    with site.serve(**BOTH, client={"metadata_max_age_ms": 200}) as service:
+        service.reach("forecast_rounds_total", 60)
+        site.admin.create_partitions({site.name("observations"): 2})
+        site.send(both(calm, [30]), partition=0)
+        service.until(lambda: (1, "network/south/engine#0") in site.state(), "the move")
+        site.send(both(calm, [31]), partition=0)
+        service.until(lambda: len(site.read("forecasts")) >= 320, "every forecast")
+    assert site.hours(network="north") == site.hours(network="south") == list(range(32))
+    assert {forecast["status"] for forecast in site.read("forecasts")[-10:]} == {"ok"}
+    assert (0, "network/south/engine#0") not in site.state()
+
+
+def test_a_worker_that_has_been_fenced_commits_nothing_and_starts_again_from_the_state(
+    site, caplog
+):
+    caplog.set_level("INFO", "streamwind")
+    site.send(calm([0]))
+    with site.serve() as service:
+        service.reach("forecast_rounds_total", 1)
+        successor = KafkaProducer(
+            bootstrap_servers=site.address, transactional_id=f"{site.prefix}-0"
+        )
+        successor.init_transactions()
+        successor.close()
+        site.send(calm([1]))
+        service.until(lambda: len(site.hours()) >= 2, "the second hour")
+    assert site.hours() == [0, 1]
+    assert len(logged(caplog, "partition_assigned")) == 2
+
+
+def test_a_fault_halts_one_network_alone_which_later_catches_up(site, monkeypatch):
+    def faulty_step(engine, readings, step=Engine.step):
+        if engine.network.name == "south":
+            raise RuntimeError("a bug")
+        return step(engine, readings)
+
+    site.send(both(calm, range(2)))
+    with site.serve(**BOTH) as service:
+        service.reach("forecast_rounds_total", 4)
+        with monkeypatch.context() as patch:
+            patch.setattr(Engine, "step", faulty_step)
+            site.send([*both(calm, range(2, 5)), b"bad"])
+            service.reach("forecast_rounds_total", 5, network="north")
+        assert service.metric("network_up", network="south") == 0
+    with site.serve(**BOTH) as service:
+        service.reach("forecast_rounds_total", 3, network="south")
+        assert service.metric("observations_total", network="north") == 0
+    assert site.hours(network="north") == site.hours(network="south") == list(range(5))
+    assert len(site.read("dead-letters")) == 1
+
+
+def test_two_services_in_one_interpreter_have_metrics_of_their_own(broker, site):
+    with Site(broker.address) as other, site.serve() as one, other.serve() as two:
+        site.send(calm([0]))
+        other.send(calm([0], range(2)))
+        one.reach("observations_total", 5)
+        two.reach("observations_total", 2)
+
+
+def test_a_network_above_the_limit_of_stations_is_refused():
+    with pytest.raises(InputError, match="501 stations and the limit is 500"):
+        plan("127.0.0.1:9092", "wind", networks=[line_of_stations(501)])
