@@ -63,8 +63,9 @@ def replay(
     network = Network(name, stations_for(observations, stations))
 
     engine, hours = Engine(network, settings), RecordedHours(observations.table, network)
-    scores = write_files(engine, terminal.progress(issues(engine, hours), len(hours)), out)
-    terminal.show_scores(scores, out)
+    issued = terminal.progress(issues(engine, hours), len(hours))
+    sources = [report.lines() for report in observations.reports]
+    terminal.show_scores(write_files(engine, issued, out, sources), out)
 
 
 def demo(out: Out = Path("demo-output")) -> None:
@@ -77,13 +78,13 @@ def demo(out: Out = Path("demo-output")) -> None:
     from streamwind.network import Network
     from streamwind.replay.run import ALERTS, issues, write_files
 
-    print(
-        f"Forecasting {HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia "
-        "River.\nIt shows how streamwind works, not how well it forecasts real wind.",
-        flush=True,
-    )
+    wind = f"{HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia River."
+    caveat = "It shows how streamwind works, not how well it forecasts real wind."
+    print(f"Forecasting {wind}\n{caveat}", flush=True)
     network = Network("columbia", TOWERS)
     engine = Engine(network, EngineSettings())
-    scores = write_files(engine, terminal.progress(issues(engine, simulate(network)), HOURS), out)
+    issued = terminal.progress(issues(engine, simulate(network)), HOURS)
+    sources = [[f"No file was read: this is {wind}"]]
+    scores = write_files(engine, issued, out, sources, f"This wind is simulated. {caveat}")
     terminal.show_last_storm(out / ALERTS)
     terminal.show_scores(scores, out)

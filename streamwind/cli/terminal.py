@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
-from streamwind.replay.run import ALERTS, FORECASTS, SCORES
+from streamwind.replay.run import ALERTS, FORECASTS, REPORT, SCORES
 
 T = TypeVar("T")
 
@@ -60,6 +60,7 @@ def show_scores(scores: dict[str, Any], out: Path) -> None:
         print("No storm rose to cut-out.")
     print(f"Alarms with no cut-out after them: {alarms['false']} of {alarms['raised']}.")
     print(f"Wrote {FORECASTS}, {ALERTS} and {SCORES} in {out}")
+    print(f"Open {out / REPORT} in a browser for the charts.")
 
 
 def _shown(figure: float | None, style: str) -> str:

@@ -40,7 +40,7 @@ class SimulatedStorm(base.SyntheticDataset):
         if not 1 <= n_stations <= len(TOWERS):
             raise InputError(f"n_stations must be from 1 to {len(TOWERS)}, not {n_stations}")
         task, outputs = (base.REG, None) if n_stations == 1 else (base.MO_REG, n_stations)
-        super().__init__(task, n_features=3, n_samples=hours, n_outputs=outputs)
+        super().__init__(task, 3, hours, n_outputs=outputs)  # type: ignore[no-untyped-call]
         self.n_stations, self.hours, self.seed = n_stations, hours, seed
         self._network = Network("simulated", TOWERS[:n_stations])
         self.stations = self._network.stations

@@ -44,7 +44,7 @@ class WindDistribution(ContinuousDistribution):
         """The quantile at level q."""
         level = np.asarray(q, dtype=float)
         if not ((level >= 0) & (level <= 1)).all():
-            raise InputError(f"a quantile's level lies between 0 and 1, unlike {q}")
+            raise InputError(f"a quantile's level lies between 0 and 1, unlike {q!r}")
         return _plain(self.law.ppf(level))
 
     def sample(self) -> float:

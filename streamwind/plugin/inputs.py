@@ -39,7 +39,7 @@ def read_hour(y: Any, x: Mapping[str, Any], ids: Sequence[str], last: int | None
     hour = _hour(x.get("time"), last)
     speed = _by_station(y, ids, "a wind speed")
     if (speed < 0).any():
-        where = f" at station {ids[np.nanargmin(speed)]!r}" if names_stations(y) else ""
+        where = f" at station {ids[int(np.nanargmin(speed))]!r}" if names_stations(y) else ""
         raise InputError(
             f"a wind speed cannot be negative: {np.nanmin(speed):g}{where}. Give None for a gap"
         )

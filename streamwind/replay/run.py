@@ -1,7 +1,7 @@
 """The replay loop, and the files that it writes as it goes."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from streamwind.engine.issue import Issue
 from streamwind.errors import InputError
 from streamwind.network import HourReadings
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
+from streamwind.replay.report.evidence import Evidence
 from streamwind.replay.summary import Summary
 
 FORECASTS, ALERTS, SCORES = "forecasts.parquet", "alerts.jsonl", "scores.json"
+REPORT = "report.html"
 SCORES_EVERY = 1000  # hours
 
 
@@ -26,15 +28,23 @@ def issues(engine: Engine, hours: Iterable[HourReadings]) -> Iterator[Issue]:
         yield from map(engine.step, hours)
 
 
-def write_files(engine: Engine, issued: Iterable[Issue], out: Path) -> dict[str, Any]:
+def write_files(
+    engine: Engine,
+    issued: Iterable[Issue],
+    out: Path,
+    sources: Sequence[Sequence[str]] = (),
+    caveat: str = "",
+) -> dict[str, Any]:
     """Write an engine's issues into `out`, and return the scores.
 
-    An interrupted run still leaves whole files, for the hours that it reached.
+    The report opens with `caveat` and ends with `sources`: some lines on each input that was read.
+    An interrupted run still leaves whole files for the hours that it reached, but no report.
     """
-    summary = Summary(engine)
+    summary, evidence = Summary(engine), Evidence(engine)
     with ExitStack() as files:
         try:
             out.mkdir(parents=True, exist_ok=True)
+            (out / REPORT).unlink(missing_ok=True)  # it would describe an earlier run
             alerts = files.enter_context((out / ALERTS).open("w", buffering=1, encoding="utf-8"))
             sink = files.enter_context((out / FORECASTS).open("wb"))
         except OSError as error:
@@ -48,11 +58,18 @@ def write_files(engine: Engine, issued: Iterable[Issue], out: Path) -> dict[str,
         for issue in issued:
             table.add(issue)
             summary.add(issue)
+            evidence.add(issue)
             for alert in issue.alerts:
                 print(json.dumps(alert.to_record(backfill=False), ensure_ascii=False), file=alerts)
             if summary.hours % SCORES_EVERY == 0:
                 _write_scores(summary, out)
-    return summary.to_record()
+
+    from streamwind.replay.report.page import render  # only the page needs Matplotlib
+
+    scores = summary.to_record()
+    page = render(engine, scores, evidence, sources, caveat)
+    (out / REPORT).write_text(page, "utf-8", errors="replace")
+    return scores
 
 
 def _write_scores(summary: Summary, out: Path) -> None:

@@ -1,0 +1,171 @@
+"""The report's opening: the scores, said in plain words."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from statistics import median
+from typing import Any
+
+from streamwind.engine.engine import HORIZONS
+from streamwind.models.registry import YARDSTICK
+
+Record = dict[str, Any]
+
+ENOUGH_CASES = 200  # to say anything of a 99% quantile
+TRUE_COVERAGE = (0.87, 0.93)
+TRUE_TAIL = 0.02
+SAME_STORM = timedelta(hours=12)  # between one station's onset and the next's
+
+
+@dataclass(frozen=True)
+class Finding:
+    question: str
+    answer: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class NetworkStorm:
+    """Onsets that followed one another across the network."""
+
+    start: datetime
+    strongest: Record
+    onsets: int
+    warned: int
+    lead_hours: float | None
+
+
+def findings(scores: Record, watch: float) -> list[Finding]:
+    model = next((name for name in scores["models"] if name != YARDSTICK), YARDSTICK)
+    horizons = {h: scores["models"][model]["horizons"][str(h)] for h in range(1, HORIZONS + 1)}
+    return [
+        Finding("Is it better than persistence?", *_skill(model, horizons)),
+        Finding("Are the probabilities true?", *_calibration(model, list(horizons.values()))),
+        Finding("Were storms warned of?", *_warnings(scores["alerts"], watch)),
+        Finding("How many alarms were false?", *_false_alarms(scores["alerts"])),
+    ]
+
+
+def network_storms(onsets: list[Record], watch: float) -> list[NetworkStorm]:
+    """The strongest first."""
+    groups: list[list[Record]] = []
+    for onset in onsets:
+        if not groups or _time(onset) - _time(groups[-1][-1]) > SAME_STORM:
+            groups.append([])
+        groups[-1].append(onset)
+    storms = []
+    for group in groups:
+        leads = [onset["lead_hours"] for onset in group if onset["probability"] >= watch]
+        strongest = max(group, key=lambda onset: onset["peak"])
+        lead = median(leads) if leads else None
+        storms.append(NetworkStorm(_time(group[0]), strongest, len(group), len(leads), lead))
+    return sorted(storms, key=lambda storm: -storm.strongest["peak"])
+
+
+def counted(number: float, noun: str) -> str:
+    """
+    >>> counted(1, "hour"), counted(2.5, "hour"), counted(1200, "storm")
+    ('1 hour', '2.5 hours', '1,200 storms')
+    """
+    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:
+    if model == YARDSTICK:
+        return "Not compared", "Only persistence was run: the wind stays as it is, give or take."
+    ratios = [figures["crps_ratio"] for figures in horizons.values()]
+    if None in ratios:
+        return "Too little wind to tell", "There were too few hours of changing wind to compare."
+    changes = [f"{_change(ratio)} at {h} h" for h, ratio in zip(horizons, ratios, strict=True)]
+    detail = f"Against “the wind stays as it is”, the {model} model's error (CRPS) was "
+    detail += f"{_listed(changes)}."
+    intervals = {h: figures["crps_ratio_interval"] for h, figures in horizons.items()}
+    if None in intervals.values():
+        return "Too few days to tell", f"{detail} That could be chance in so short a run."
+    if unsure := [f"{h} h" for h, (low, high) in intervals.items() if low <= 1 <= high]:
+        detail += f" At {_listed(unsure)} the difference could be chance."
+    else:
+        detail += " That is more than chance would explain."
+    if len(unsure) < len(ratios):
+        if max(ratios) < 1:
+            return f"Yes, by {_span([1 - ratio for ratio in ratios])}", detail
+        if min(ratios) > 1:
+            return f"No, worse by {_span([ratio - 1 for ratio in ratios])}", detail
+        return "It depends on the horizon", detail
+    return "No clear difference", detail
+
+
+def _calibration(model: str, horizons: list[Record]) -> tuple[str, str]:
+    if min(figures["cases"] for figures in horizons) < ENOUGH_CASES:
+        return "Too few hours to tell", f"That takes {ENOUGH_CASES} forecasts at each horizon."
+    covered = [figures["coverage_90"] for figures in horizons]
+    exceeded = [figures["over_q99"] for figures in horizons]
+    detail = (
+        f"The wind fell inside the {model} model's 90% interval {_span(covered)} of the time. "
+        f"It passed the 99% quantile {_span(exceeded, 1)} of the time, where 1% is right."
+    )
+    if min(covered) < TRUE_COVERAGE[0]:
+        return "No, they are too sure", detail
+    if max(exceeded) > TRUE_TAIL:
+        return "They understate strong wind", detail
+    if max(covered) > TRUE_COVERAGE[1]:
+        return "They are too cautious", detail
+    return "Yes, closely", detail
+
+
+def _warnings(alerts: Record, watch: float) -> tuple[str, str]:
+    onsets, warned, lead = alerts["onsets"], alerts["onsets_warned"], alerts["median_lead_hours"]
+    if not onsets:
+        return "No storm arose", "The wind did not rise to cut-out at any station."
+    detail = (
+        f"The {alerts['model']} model had given a chance of {share(watch)} or more before "
+        f"{_of(warned, onsets, 'cut-out')}"
+    )
+    if not warned:
+        return f"0 of {onsets:,}", f"{detail}."
+    detail += f", with a median notice of {counted(lead, 'hour')}."
+    return f"{warned:,} of {onsets:,}, about {lead:g} h ahead", detail
+
+
+def _false_alarms(alerts: Record) -> tuple[str, str]:
+    watch, warning = alerts["alarms"]["watch"], alerts["alarms"]["warning"]
+    if not watch["raised"]:
+        return "None was raised", "No watch or warning was issued ahead of the wind."
+    detail = f"The wind stayed below cut-out in {_of(watch['false'], watch['raised'], 'alarm')}"
+    if warning["raised"]:
+        detail += f", and in {_of(warning['false'], warning['raised'], 'warning')} among them"
+    if alerts["hours_alerted"] is not None:
+        detail += f". Stations were under alert {share(alerts['hours_alerted'])} of the time"
+    return f"{watch['false']:,} of {watch['raised']:,}", f"{detail}."
+
+
+def _of(part: int, whole: int, noun: str) -> str:
+    if whole == 1:
+        return f"the only {noun}" if part else f"no {noun}"
+    return f"{f'{part:,}' if part else 'none'} of the {counted(whole, noun)}"
+
+
+def share(part: float) -> str:
+    """A percentage with two significant digits.
+
+    >>> share(0.1234), share(0.000456), share(1)
+    ('12%', '0.046%', '100%')
+    """
+    return f"{float(f'{100 * part:.2g}'):g}%"
+
+
+def _change(ratio: float) -> str:
+    size = f"{abs(ratio - 1):.0%}"
+    return "the same" if size == "0%" else f"{size} {'lower' if ratio < 1 else 'higher'}"
+
+
+def _span(shares: list[float], decimals: int = 0) -> str:
+    low, high = (f"{100 * end:.{decimals}f}" for end in (min(shares), max(shares)))
+    return f"{low}%" if low == high else f"{low}–{high}%"
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _time(onset: Record) -> datetime:
+    return datetime.fromisoformat(onset["onset"])

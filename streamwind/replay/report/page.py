@@ -1,0 +1,77 @@
+"""The page itself: scores and charts handed to its template."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from streamwind import __version__
+from streamwind.engine.engine import Engine
+from streamwind.models.registry import YARDSTICK
+from streamwind.replay.report import charts, fans, maps
+from streamwind.replay.report.drawing import house_style, series_style
+from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
+from streamwind.replay.report.findings import Record, counted, findings, network_storms, share
+
+SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24")
+
+
+def render(
+    engine: Engine,
+    scores: Record,
+    evidence: Evidence,
+    sources: Sequence[Sequence[str]],
+    caveat: str,
+) -> str:
+    network, watch = engine.network, engine.settings.alerts.watch
+    scored = scores["models"][YARDSTICK]["horizons"]
+    template = _templates().get_template("report.html")
+    with house_style():
+        return template.render(
+            version=__version__,
+            caveat=caveat,
+            sources=sources,
+            network=network,
+            settings=engine.settings,
+            hours_spanned=engine.history.age,
+            scores=scores,
+            evidence=evidence,
+            horizons=[h for h in SHOWN_HORIZONS if h in scored and scored[h]["cases"]],
+            compared=[name for name in scores["models"] if name != YARDSTICK],
+            findings=findings(scores, watch),
+            storms=network_storms(scores["alerts"]["storms"], watch),
+            fans=fans.fans(engine, evidence.storms.strongest()),
+            bands=fans.BANDS,
+            alert_colours=fans.ALERT_COLOURS,
+            charts=charts,
+            model_keys={n: charts.key(style) for n, style in charts.model_styles(scores).items()},
+            maps=maps.maps(engine),
+            side_keys={side: charts.key(series_style(i)) for i, side in enumerate(network.sides)},
+            roses=[maps.petals(counts) for counts in evidence.roses],
+            speed_classes=SPEED_CLASSES,
+            dominant=maps.dominant_directions(engine),
+        )
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"shown": _shown, "when": _when, "counted": counted, "share": share}
+    templates.filters["into"] = lambda value, pattern: pattern.format(value)
+    return templates
+
+
+def _shown(figure: float | None, style: str) -> str:
+    return "–" if figure is None or figure != figure else format(figure, style)
+
+
+def _when(time: datetime | str) -> str:
+    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
+    return f"{moment.day} {moment:%b %Y, %H:%M}"
