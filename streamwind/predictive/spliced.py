@@ -1,12 +1,14 @@
 """The published law: a mass at calm, a truncated Gamma body and a generalized Pareto tail."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from streamwind.arrays import Floats
-from streamwind.predictive import pareto
+from streamwind.predictive import gamma, pareto
 from streamwind.predictive.law import Law
 
 
@@ -29,8 +31,8 @@ class SplicedLaw(Law):
     family = "spliced"
 
     def sf(self, speed: Floats) -> Floats:
-        gamma = special.gammainc(self.shape, np.clip(speed, 0, self.threshold) / self.scale)
-        body = 1 - self.calm - self._body_weight() * gamma
+        below = special.gammainc(self.shape, np.clip(speed, 0, self.threshold) / self.scale)
+        body = 1 - self.calm - self._body_weight * below
         excess = pareto.sf(speed - self.threshold, self.tail_scale, self.tail_shape)
         chance = np.where(speed < self.threshold, body, self.exceedance_rate * excess)
         return np.where(speed < 0, 1.0, chance)
@@ -38,18 +40,24 @@ class SplicedLaw(Law):
     def ppf(self, level: Floats) -> Floats:
         beyond = (1 - level) / self.exceedance_rate
         in_tail = beyond <= 1
-        # Level 0 costs nothing to invert, so the tail's levels take it.
-        within = np.where(in_tail, 0, np.maximum(level - self.calm, 0) / self._body_weight())
-        body = special.gammaincinv(self.shape, within) * self.scale
+        in_body = ~in_tail & (level > self.calm)
+        within = np.where(in_body, (level - self.calm) / self._body_weight, 0.5)
+        body = gamma.quantile(self.shape, within) * self.scale
         excess = pareto.isf(np.minimum(beyond, 1), self.tail_scale, self.tail_shape)
-        return np.where(in_tail, self.threshold + excess, body)
+        return np.where(in_tail, self.threshold + excess, in_body * body)
 
     def mean(self) -> Floats:
         partial = special.gammainc(self.shape + 1, self.threshold / self.scale)
-        body = self._body_weight() * self.shape * self.scale * partial
+        body = self._body_weight * self.shape * self.scale * partial
         tail = self.threshold + pareto.mean(self.tail_scale, self.tail_shape)
         return body + self.exceedance_rate * tail
 
+    def scaled(self, factor: Floats) -> Self:
+        """The law of the wind times `factor`."""
+        lengths = ("scale", "threshold", "tail_scale")
+        return replace(self, **{name: factor * getattr(self, name) for name in lengths})
+
+    @cached_property
     def _body_weight(self) -> Floats:
         below = special.gammainc(self.shape, self.threshold / self.scale)
         return (1 - self.calm - self.exceedance_rate) / below
