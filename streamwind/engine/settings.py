@@ -73,7 +73,11 @@ def checked_settings(**keys: object) -> EngineSettings:
     except ValidationError as error:
         fault = error.errors()[0]
         key = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        raise InputError(f"{key}: {fault['msg'].removeprefix('Value error, ')}") from None
+        cause = fault["msg"].removeprefix("Value error, ").replace("valid tuple", "list")
+        if fault["type"] == "extra_forbidden":
+            guesses = get_close_matches(key, EngineSettings.model_fields, 1)
+            cause = "unknown setting" + "".join(f"; did you mean {name!r}?" for name in guesses)
+        raise InputError(f"{key}: {cause}") from None
 
 
 def checked_horizon(hours: object, least: int = 1) -> int:

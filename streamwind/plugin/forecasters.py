@@ -31,8 +31,10 @@ class _EngineForecaster(Forecaster):
 
     def learn_one(self, y: Any, x: Mapping[str, Any] | None = None) -> None:
         """Learn an hour's mean speed in m/s. `x` may give its `time`, `direction` and `gust`."""
+        if not isinstance(x, Mapping | None):
+            raise InputError(f"x must be a dict, not {x!r:.60}; in learn_one the speed comes first")
         session = self._session_for(y)
-        session.learn(read_hour(y, {} if x is None else x, session.network.ids, self._session.hour))
+        session.learn(read_hour(y, x or {}, session.network.ids, self._session.hour))
         self._session, self._issued = session, []
         if names_stations(y):
             self._keys |= {str(key): key for key in dict(y)}

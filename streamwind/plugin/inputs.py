@@ -66,7 +66,7 @@ def _hour(time: Any, last: int | None) -> int:
         return FIRST_HOUR if last is None else last + 1
     try:
         moment = datetime.fromisoformat(time) if isinstance(time, str) else pd.Timestamp(time)
-        hour = hour_of(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
+        hour = int(hour_of(moment if moment.tzinfo else moment.replace(tzinfo=UTC)))  # NaT fails
     except (TypeError, ValueError):
         raise InputError(f'x["time"] must be a datetime or ISO 8601 text, not {time!r}') from None
     if last is not None and hour <= last:
