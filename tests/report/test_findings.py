@@ -1,0 +1,64 @@
+"""The opening says what the scores say, bad news too."""
+
+import pytest
+
+from streamwind.replay.report.findings import findings, network_storms
+
+NO_ALERTS = {
+    "onsets": 0,
+    "onsets_warned": 0,
+    "median_lead_hours": None,
+    "alarms": {"watch": {"raised": 0}, "warning": {"raised": 0}},
+}
+
+
+def answers(ratios=(1, 1, 1), margin=0.02, **figures):
+    usual = {"cases": 1000, "coverage_90": 0.9, "over_q99": 0.01} | figures
+    horizons = {
+        str(h): usual
+        | {"crps_ratio": r, "crps_ratio_interval": margin and [r - margin, r + margin]}
+        for h, r in enumerate(ratios, 1)
+    }
+    scores = {"models": {"persistence": {}, "ours": {"horizons": horizons}}, "alerts": NO_ALERTS}
+    return [finding.answer for finding in findings(scores, 0.1)]
+
+
+@pytest.mark.parametrize(
+    ("ratios", "margin", "answer"),
+    [
+        ((0.9, 0.85, 0.8), 0.02, "Yes, by 10–20%"),
+        ((1.1, 1.1, 1.1), 0.02, "No, worse by 10%"),
+        ((1.1, 1.0, 0.9), 0.02, "It depends on the horizon"),
+        ((0.9, 0.85, 0.8), 0.3, "No clear difference"),
+        ((0.9, 0.85, 0.8), None, "Too few days to tell"),
+    ],
+)
+def test_skill_is_claimed_only_beyond_chance(ratios, margin, answer):
+    assert answers(ratios, margin)[0] == answer
+
+
+@pytest.mark.parametrize(
+    ("figures", "answer"),
+    [
+        ({}, "Yes, closely"),
+        ({"coverage_90": 0.76}, "No, they are too sure"),
+        ({"coverage_90": 0.97}, "They are too cautious"),
+        ({"over_q99": 0.05}, "They understate strong wind"),
+        ({"cases": 50}, "Too few hours to tell"),
+    ],
+)
+def test_calibration_is_judged_on_the_interval_and_the_tail(figures, answer):
+    assert answers(**figures)[1] == answer
+
+
+def test_onsets_within_hours_of_each_other_are_one_storm():
+    keys = ("station", "onset", "peak", "probability", "lead_hours")
+    onsets = [
+        ("A", "2020-01-01T10:00:00Z", 24.0, 0.02, 0),
+        ("A", "2020-02-01T10:00:00Z", 25.0, 0.6, 4),
+        ("B", "2020-02-01T20:00:00Z", 29.0, 0.1, 1),
+        ("C", "2020-02-02T06:00:00Z", 26.0, 0.09, 0),
+    ]
+    storms = network_storms([dict(zip(keys, onset, strict=True)) for onset in onsets], 0.1)
+    told = [(s.strongest["station"], s.warned, s.onsets, s.lead_hours) for s in storms]
+    assert told == [("B", 2, 3, 2.5), ("A", 0, 1, None)]
