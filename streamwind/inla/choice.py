@@ -20,9 +20,13 @@ def cholmod_is_installed() -> bool:
 
 
 def faster_solver(observed_nodes: int, mesh_nodes: int) -> SolverName:
-    """Compare the solvers by a model of their cost, so that the choice never depends on a clock."""
+    """Compare the solvers by a model of their cost, so that the choice never depends on a clock.
+
+    The powers and the constant follow timings of one factorisation, at up to 400 sites. The band
+    grows faster, but starts so far ahead that it is overtaken only beyond 10,000.
+    """
     banded = observed_nodes**3
-    cholmod = 20 * mesh_nodes**2.5
+    cholmod = 100 * mesh_nodes**2.5
     return "cholmod" if cholmod < banded else "banded"
 
 

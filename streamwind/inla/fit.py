@@ -9,7 +9,7 @@ from streamwind.arrays import Floats
 from streamwind.inla.errors import FitError
 from streamwind.inla.laplace import Conditional, Laplace, approximate
 from streamwind.inla.model import LatentModel
-from streamwind.inla.optimise import Foothold, climb, measure_curvature
+from streamwind.inla.optimise import climb, measure_curvature
 from streamwind.inla.priors import correlation_from
 
 _LATENT_TOLERANCE = 1e-3  # in η, so a thousandth of a quantile
@@ -65,7 +65,7 @@ def fit(
             if start and start.since_tuned < tune_after * len(model.response):
                 field, coefficients = model.split_latent(mode.latent)
                 return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
-            return _tune(Foothold.at(mode), start)
+            return _tune(mode, start)
     except (OverflowError, np.linalg.LinAlgError) as error:
         raise FitError(str(error)) from error
 
@@ -98,13 +98,13 @@ def _aged(start: Start, moved: int, model: LatentModel) -> Start | None:
     return replace(start, since_tuned=start.since_tuned + moved, since_cold=since_cold)
 
 
-def _tune(foothold: Foothold, start: Start | None) -> Fit:
+def _tune(laplace: Laplace, start: Start | None) -> Fit:
     """Climb with the curvature kept, unless there is none or it has grown old."""
     if start and start.curvature_age < _CURVATURE_LIFE:
         curvature, age = start.curvature, start.curvature_age
     else:
-        curvature, age = measure_curvature(foothold), 0
-    summit = climb(foothold, curvature, _WARM_TOLERANCE if start else _COLD_TOLERANCE)
+        curvature, age = measure_curvature(laplace), 0
+    summit = climb(laplace, curvature, _WARM_TOLERANCE if start else _COLD_TOLERANCE)
     mode = summit.laplace
     field, coefficients = mode.model.split_latent(mode.latent)
     next_start = Start(

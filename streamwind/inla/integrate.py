@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from streamwind.arrays import Floats
 from streamwind.inla.laplace import Laplace
-from streamwind.inla.optimise import Foothold, measure_curvature
+from streamwind.inla.optimise import measure_curvature
 from streamwind.inla.posterior import Posterior
 
 _STRETCH = 1.1  # the design's radius over √dimensions; above 1, so that the centre has weight
@@ -36,10 +36,19 @@ def integrate(mode: Laplace) -> Posterior:
     """Mix the Laplace approximations at the design's points about the hyperparameters' mode."""
     points, gaussian_weights = central_composite_design(len(mode.theta))
     with np.errstate(all="ignore"):
-        curvatures, directions = np.linalg.eigh(measure_curvature(Foothold.at(mode)))
-        shifts = points[1:] / np.sqrt(curvatures) @ directions.T
+        curvatures, directions = np.linalg.eigh(measure_curvature(mode))
+        axes = (directions / np.sqrt(curvatures)).T
+        above, below = _half_widths(mode, axes), _half_widths(mode, -axes)
+        widths = (above + below) / 2 + np.sign(points) * (above - below) / 2
+        shifts = (points * widths)[1:] @ axes
         parts = (mode, *(mode.moved_to(mode.theta + shift) for shift in shifts))
         log_posteriors = np.array([part.log_posterior for part in parts])
-    # Each weight is corrected by the ratio of the posterior to the Gaussian that placed its point.
-    log_ratios = log_posteriors + (points**2).sum(axis=1) / 2
+    # Each weight is corrected by the ratio of the posterior to the density that placed its point.
+    log_ratios = log_posteriors + (points**2 / 2 + np.log(widths)).sum(axis=1)
     return Posterior(parts, softmax(np.log(gaussian_weights) + log_ratios))
+
+
+def _half_widths(mode: Laplace, axes: Floats) -> Floats:
+    """Allow for skewness: scale each axis so that two of it lower the log posterior by two."""
+    heights = np.array([mode.moved_to(mode.theta + 2 * axis).log_posterior for axis in axes])
+    return np.sqrt(2 / (mode.log_posterior - heights).clip(0.5, 8))

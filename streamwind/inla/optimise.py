@@ -13,18 +13,7 @@ from streamwind.inla.laplace import Laplace
 _MOST_STEPS = 60
 _LONGEST_STEP = 1.0
 _LEAST_CURVATURE = 0.1  # a posterior standard deviation of about 3, wider than any of the priors
-_PROBE = 0.02
-
-
-class Foothold(NamedTuple):
-    """An approximation, and the gradient of the log posterior at its θ."""
-
-    laplace: Laplace
-    slope: Floats
-
-    @classmethod
-    def at(cls, laplace: Laplace) -> "Foothold":
-        return cls(laplace, gradient(laplace))
+_PROBE = 0.005
 
 
 class Summit(NamedTuple):
@@ -36,20 +25,21 @@ class Summit(NamedTuple):
     steps: int
 
 
-def measure_curvature(foothold: Foothold) -> Floats:
+def measure_curvature(laplace: Laplace) -> Floats:
     """Return the negative Hessian of the log posterior, made positive definite."""
-    laplace, here = foothold
-    probes = laplace.theta + _PROBE * np.eye(len(here))
-    rows = np.array([here - gradient(laplace.moved_to(probe, 1e-6)) for probe in probes]) / _PROBE
+    probes = [laplace.theta, *(laplace.theta + _PROBE * np.eye(len(laplace.theta)))]
+    # Differences magnify any error in the latent modes, so the first is refined too.
+    here, *around = (gradient(laplace.moved_to(probe, 1e-6)) for probe in probes)
+    rows = (here - np.array(around)) / _PROBE
     if not np.isfinite(rows).all():
         raise FitError("the hyperparameters' curvature is not finite")
     values, vectors = np.linalg.eigh((rows + rows.T) / 2)
     return np.asarray(vectors * np.maximum(np.abs(values), _LEAST_CURVATURE) @ vectors.T)
 
 
-def climb(foothold: Foothold, curvature: Floats, tolerance: float) -> Summit:
+def climb(laplace: Laplace, curvature: Floats, tolerance: float) -> Summit:
     """Take BFGS steps until the next promises to add less than `tolerance` to the log posterior."""
-    laplace, slope = foothold
+    slope = gradient(laplace)
     for steps in range(_MOST_STEPS):
         step = np.linalg.solve(curvature, slope)
         gain = float(slope @ step) / 2

@@ -7,6 +7,7 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.paper.directions import fit_directions
+from streamwind.models.paper.stages import affordable_slopes
 from streamwind.network import Network
 
 HALF_SECTOR = math.pi / 8
@@ -28,12 +29,14 @@ def choose_neighbours(
 ) -> Neighbourhood:
     """Choose from a window of the network's speeds and of this station's directions."""
     candidates = _within_reach(network, station, speed)
-    known = direction[np.isfinite(direction)]
+    own = speed[:, station]
+    known = direction[np.isfinite(direction) & (own > 0)]  # a vane in a calm points anywhere
+    most = max(affordable_slopes(own[:, None]), 0)
     if len(known) < _FEWEST_HOURS:
-        return Neighbourhood(_sorted(most_correlated(speed, station, candidates)))
+        return Neighbourhood(_sorted(most_correlated(speed, station, candidates)[:most]))
     mixture = fit_directions(known)
     dominant = mixture.locations[np.argsort(-mixture.weights, kind="stable")]
-    chosen = upwind(network, station, candidates, dominant)
+    chosen = upwind(network, station, candidates, dominant)[:most]
     return Neighbourhood(_sorted(chosen), tuple(np.degrees(dominant).tolist()))
 
 

@@ -116,8 +116,8 @@ class Stages:
     def refit(self, window: Window, field: Field) -> Outcome:
         """Fit each stage in turn, all with the same latent structure."""
         window = window.trimmed()
-        speed, spare = window.speed, _MORE_FOR_EACH_SLOPE * window.slopes
-        if (speed > 0).any(axis=1).sum() < _FEWEST_HOURS + spare:
+        speed = window.speed
+        if window.slopes > affordable_slopes(speed):
             return Outcome(None, Status.WARMING_UP)
         limit, chance = self._settings.priors.daily_sd
         cycle_prior = priors.precision_prior("daily_precision", limit * window.wind_sd(), chance)
@@ -135,7 +135,8 @@ class Stages:
         if gamma is None:
             return Outcome(None, Status.DEGRADED, tuple(refits))
         excess = speed - np.exp(gamma.fitted())
-        if not self._tail or (excess > 0).sum() < _FEWEST_EXCEEDANCES + spare:
+        needed = _FEWEST_EXCEEDANCES + _MORE_FOR_EACH_SLOPE * window.slopes
+        if not self._tail or (excess > 0).sum() < needed:
             return Outcome(Fitted(window.hour, self._settings, gamma), Status.OK, tuple(refits))
         bernoulli = run("bernoulli", np.heaviside(excess, 0))
         pareto = run("pareto", np.where(excess > 0, excess, np.nan))
@@ -155,6 +156,11 @@ class Stages:
     def restore_state(self, state: State) -> None:
         for name, stage in self._stages.items():
             stage.restore_state(state[name])
+
+
+def affordable_slopes(speed: Floats) -> int:
+    """Return how many slopes these (hours, stations) can fit; below zero, they fit nothing."""
+    return (int((speed > 0).any(axis=1).sum()) - _FEWEST_HOURS) // _MORE_FOR_EACH_SLOPE
 
 
 def _quantile_ahead(posterior: Posterior, design: Floats) -> Floats:
