@@ -1,0 +1,115 @@
+"""Reading files, folders and frames of observations."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from streamwind.errors import InputError
+from streamwind.network import Station
+from streamwind.readers.formats import tables
+from streamwind.readers.header import find_series_header
+from streamwind.readers.hourly import hourly_table
+from streamwind.readers.options import ReadOptions
+from streamwind.readers.records import Records, read_records
+from streamwind.readers.report import NoWindError, Report, blaming, quoted
+from streamwind.readers.sources import Source, sources
+from streamwind.readers.table import frame_table
+
+_DEFAULTS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`table` has time (the hour's end, UTC), station, speed, direction and gust, in time order.
+
+    An hour without a speed has no row. `stations` are those whose coordinates the files carry.
+    """
+
+    table: pd.DataFrame
+    stations: tuple[Station, ...]
+    reports: tuple[Report, ...]
+
+
+def read_observations(paths: Iterable[Path], options: ReadOptions = _DEFAULTS) -> Observations:
+    files: list[Records] = []
+    skipped: list[Report] = []
+    for path in paths:
+        before, causes = len(files), []
+        for source in sources(Path(path)):
+            try:
+                files += _read_source(source, options, skipped)
+            except NoWindError as error:
+                if source.named:
+                    raise
+                causes.append(str(error))
+                skipped.append(_skipped(source.place, error))
+        if len(files) == before:
+            raise InputError(
+                f"{path} holds no observations" + "".join(f"\n{c}" for c in causes[:5])
+            )
+    if not files:
+        raise InputError("no files of observations were given")
+    files = _name_stations(files, options.station)
+    table = hourly_table(files)
+    sites = {site.id: site for file in files for site in file.sites}
+    return Observations(table, tuple(sites.values()), (*(f.report for f in files), *skipped))
+
+
+def tidy_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> pd.DataFrame:
+    """A user's frame as the clean hourly table, by the rules for files."""
+    with blaming("the observations"):
+        records = read_records(frame_table("a frame", frame), "station", "the frame", options)
+    return hourly_table(_name_stations([records], options.station))
+
+
+def _read_source(source: Source, options: ReadOptions, skipped: list[Report]) -> list[Records]:
+    """A workbook's sheets are like a folder's files: those without wind are passed over."""
+    given = (options.speed_column, options.direction_column, options.time_column)
+    expected = [name for name in (*given, options.station_column) if name]
+    with blaming(source.place):
+        sheets = tables(source, partial(find_series_header, expected=expected), expected)
+    found, errors = {}, {}
+    for title, table in sheets.items():
+        place = f"{source.place}, sheet {quoted(title)}" if title else source.place
+        try:
+            with blaming(place):
+                found[title] = read_records(table, source.stem, place, options)
+        except NoWindError as error:
+            errors[place] = error
+    if not found:
+        raise next(iter(errors.values()))
+    skipped += [_skipped(place, error) for place, error in errors.items()]
+    return [
+        _renamed(records, title) if len(found) > 1 and records.named_by == "file" else records
+        for title, records in found.items()
+    ]
+
+
+def _skipped(place: str, error: NoWindError) -> Report:
+    return Report(place, {"skipped": str(error).removeprefix(f"{place}: ")})
+
+
+def _name_stations(files: list[Records], given: str | None) -> list[Records]:
+    """--station is for files that name none. It renames one only if no two are merged by that."""
+    single = [file for file in files if file.named_by != "columns"]
+    stated = {file.names[0] if file.named_by == "heading" else None for file in single}
+    named = []
+    for file in files:
+        if file.named_by == "columns":
+            if given:
+                file.report.note("station", "--station is not needed")
+        elif given and (file.named_by == "file" or len(stated) == 1):
+            file = _renamed(file, given)
+            file.report.note("station", f"{quoted(given)} (--station)")
+        else:
+            source = "by the file" if file.named_by == "heading" else "its name; or give --station"
+            file.report.note("station", f"{quoted(file.names[0])} ({source})")
+        named.append(file)
+    return named
+
+
+def _renamed(file: Records, name: str) -> Records:
+    return replace(file, names=[name], sites=[replace(site, id=name) for site in file.sites[:1]])

@@ -1,0 +1,164 @@
+"""One table, read into records of wind in UTC and m/s. Each row is kept or accounted for."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from streamwind.arrays import Floats
+from streamwind.network import Station
+from streamwind.readers.labels import Label, label
+from streamwind.readers.options import ReadOptions
+from streamwind.readers.pivot import spread_parameters
+from streamwind.readers.providers import GENERAL, Provider, heading, recognise
+from streamwind.readers.report import Report, quoted
+from streamwind.readers.sieve import Sieve
+from streamwind.readers.sites import sites_in_columns, sites_in_heading
+from streamwind.readers.station_column import named_station_column, station_codes, telling_column
+from streamwind.readers.table import Table
+from streamwind.readers.time_columns import find_time
+from streamwind.readers.timing import Timing
+from streamwind.readers.values import ASSUMED, read_directions, read_speeds, unit_of
+from streamwind.readers.wind_columns import WindColumns, WindSearch
+
+_GALE = 17.2
+
+
+@dataclass(frozen=True)
+class Records:
+    """`rows` has line, station (an index into `names`), end (seconds), minutes and the wind.
+
+    `named_by` is what gave the names: columns, the heading, or nothing but the file's own name.
+    """
+
+    rows: pd.DataFrame
+    names: list[str]
+    named_by: Literal["columns", "heading", "file"]
+    sites: list[Station]
+    spot_reports: bool
+    report: Report
+
+
+def read_records(table: Table, stem: str, place: str, options: ReadOptions) -> Records:
+    return _Reading(table, stem, place, options).records()
+
+
+class _Reading:
+    """First settles what each column is; `records` then reads them."""
+
+    def __init__(self, table: Table, stem: str, place: str, options: ReadOptions) -> None:
+        self._stem, self._options, self._heading = stem, options, heading(table, stem)
+        self._provider = provider = recognise(self._heading)
+        self._report = report = Report(place)
+        report.note("format", f"{provider.name}: " * (provider is not GENERAL) + table.kind)
+        table = provider.unpack(table) if provider.unpack else spread_parameters(table, report)
+        self._table, self._sieve = table, Sieve.of(table, report)
+        self._labels = labels = _labels(table, provider)
+
+        column = named_station_column(table, labels, options.station_column)
+        chosen = filter(None, (options.speed_column, options.direction_column))
+        taken = {index for name in chosen for index in table.find(name)}
+        self._time = time = find_time(table, labels, {*taken, column}, options.time_column)
+        search = WindSearch(table, labels, provider, {*time.indices, column})
+        self._winds = search.find(options, has_station_column=column is not None)
+        self._wide = [wind.station for wind in self._winds if wind.station]
+        self._timing = Timing(table, time, provider, options, report)
+        if column is None and not self._wide:
+            column = telling_column(table, labels, self._timing.clock, {*time.indices, *taken})
+        self._station_column = None if self._wide else column
+
+    def records(self) -> Records:
+        table, timing, report = self._table, self._timing, self._report
+        sieve = self._sieve.without_unreadable(
+            np.isnan(timing.clock), "with an unreadable time", self._time.cells
+        )
+        stated = re.search(self._provider.station, self._heading, re.MULTILINE)
+        names = self._wide or [stated[1] if stated else self._stem]
+        station = np.zeros(len(table.lines), np.int64)
+        if (column := self._station_column) is not None:
+            names, station = station_codes(table, column)
+            nameless = np.array([not name for name in names])[station]
+            sieve = sieve.without_unreadable(nameless, "with no station", table.cells(column))
+            report.note("station", f"column {quoted(table.names[column])}")
+        elif self._wide:
+            report.note("station", f"a column each, whose rows count apart: {quoted(*names)}")
+
+        utc = timing.utc(station)
+        sieve = sieve.without_unreadable(
+            np.isnan(utc), "at a local time that does not exist", self._time.cells
+        )
+        end, minutes = np.zeros(len(utc), np.int64), np.zeros(len(utc))
+        timed = sieve.kept
+        end[timed], minutes[timed] = timing.intervals(utc[timed], station[timed])
+        parts = []
+        for number, wind in enumerate(self._winds):
+            columns = {"line": table.lines, "station": station + number, "end": end}
+            values, usable = self._wind(wind, sieve)
+            part = pd.DataFrame(columns | {"minutes": minutes} | values, copy=False)
+            parts.append(part[usable.kept])
+
+        sites = [] if self._wide else sites_in_columns(table, self._labels, names, station)
+        return Records(
+            pd.concat(parts),
+            names,
+            "columns" if self._wide or column is not None else "heading" if stated else "file",
+            sites or sites_in_heading(table.preamble, self._provider, names),
+            self._provider.reports,
+            report,
+        )
+
+    def _wind(self, wind: WindColumns, sieve: Sieve) -> tuple[dict[str, Floats], Sieve]:
+        table, labels, report = self._table, self._labels, self._report
+        found = labels[wind.speed]
+        if found.odd_unit and found.odd_unit in (wind.station or ""):
+            found = replace(found, odd_unit=None)
+        unit, source = unit_of(table, wind.speed, found, self._options.unit)
+        unit_column = next((i for i, each in enumerate(labels) if each.role == "unit"), None)
+        speeds = read_speeds(table, wind.speed, unit, unit_column)
+        if not wind.station:
+            speeds.require_some(table, wind.speed)
+        sieve = (
+            sieve.without_unreadable(speeds.garbled, "with an unreadable speed", speeds.cells)
+            .without(~speeds.numeric, "with no speed")
+            .without(np.isnan(speeds.values), "with a missing-value code or an impossible speed")
+        )
+
+        nothing = np.full(len(table.lines), np.nan)
+        values = {"speed": speeds.values, "direction": nothing, "gust": nothing}
+        self._note_column("speed", wind.speed)
+        if wind.direction is not None:
+            values["direction"] = read_directions(table, wind.direction)
+            self._note_column("direction", wind.direction)
+        elif not wind.station:
+            report.note("direction", "none found")
+        if (gust := wind.gust) is not None and not labels[gust].odd_unit:
+            values["gust"] = read_speeds(table, gust, labels[gust].unit or unit, unit_column).values
+            self._note_column("gust", gust)
+
+        if speeds.own_units:
+            report.note("unit", f"{', '.join(speeds.own_units)} where a row says so")
+        elif source == ASSUMED and np.sum(speeds.values > _GALE) > 24 + len(table.lines) / 4:
+            report.note("warning", "a gale blows much of the time: is the unit really m/s?")
+        report.note("unit", f"{unit.name} ({source})")
+        return values, sieve
+
+    def _note_column(self, role: str, index: int) -> None:
+        if role not in self._report.facts:
+            like = " and its like" * bool(self._wide)
+            self._report.note(role, f"column {quoted(self._table.names[index])}{like}")
+
+
+def _labels(table: Table, provider: Provider) -> list[Label]:
+    labels = []
+    for index, name in enumerate(table.names):
+        below = "".join(f" ({text})" for text in table.subtitles.get(index, ()) if text)
+        found, plain = label(name + below), label(name)
+        if name in provider.columns:
+            known = label(provider.columns[name])
+            found = replace(known, unit=found.unit or known.unit)
+        elif plain.role not in (None, "speed", "direction", "gust"):
+            found = plain
+        labels.append(found)
+    return labels

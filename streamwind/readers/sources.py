@@ -1,0 +1,121 @@
+"""From paths to bytes: folders, gzip and zip, with a limit on what an archive unpacks to."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from streamwind.errors import InputError
+
+MEGABYTE = 1_000_000
+MOST_UNPACKED = 500 * MEGABYTE
+# Wind packs 5 to 30 times. The ratio stops a small archive long before the limit above.
+_MOST_RATIO, _ALWAYS_ALLOWED = 200, 50 * MEGABYTE
+_MOST_DEPTH, _MOST_MEMBERS = 3, 20_000
+_SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|dat|tab|xls[xm]|parquet|pq|(nd)?jsonl?|gz|zip))+$")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError)
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file's bytes. It is `named` if the user gave it, not a folder or zip that holds it."""
+
+    place: str
+    file_name: str
+    data: bytes
+    named: bool = True
+
+    @property
+    def stem(self) -> str:
+        return _SUFFIXES.sub("", self.file_name) or self.file_name
+
+
+def sources(path: Path) -> Iterator[Source]:
+    """Every file at or under a path, unpacked, in the order of their names."""
+    try:
+        folder = path.is_dir()
+        files = [path]
+        if folder:
+            found = (file for file in path.rglob("*") if not _hidden(file.relative_to(path).parts))
+            files = sorted(file for file in found if file.is_file())
+        for file in files:
+            # A name that is not UTF-8 could not be printed or written.
+            place, name = (
+                text.encode(errors="replace").decode() for text in (str(file), file.name)
+            )
+            source = Source(place, name, file.read_bytes(), named=not folder)
+            yield from _Unpacker(source).unpack(source)
+    except OSError as error:
+        raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from None
+
+
+def _hidden(parts: tuple[str, ...]) -> bool:
+    return any(part.startswith((".", "~$", "__MACOSX")) and part not in "..." for part in parts)
+
+
+class _Unpacker:
+    """Archives within an archive draw on the outermost one's allowance."""
+
+    def __init__(self, outer: Source) -> None:
+        self._outer = outer.place
+        self._limit = min(MOST_UNPACKED, max(_ALWAYS_ALLOWED, _MOST_RATIO * len(outer.data)))
+        self._size = self._members = 0
+
+    def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
+        if not source.data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+            yield source
+            return
+        if depth == _MOST_DEPTH:
+            raise InputError(f"{source.place}: archives are nested more than {_MOST_DEPTH} deep")
+        try:
+            members = self._unzip(source) if source.data[:2] == b"PK" else [self._gunzip(source)]
+        except InputError:
+            raise
+        except (*_DAMAGE, ValueError) as error:
+            raise InputError(f"{source.place}: the archive cannot be unpacked: {error}") from None
+        if members is None:
+            yield source
+        for member in members or ():
+            yield from self.unpack(member, depth + 1)
+
+    def _gunzip(self, source: Source) -> Source:
+        chunks = []
+        with gzip.GzipFile(fileobj=io.BytesIO(source.data)) as stream:
+            while chunk := stream.read(MEGABYTE):
+                self._count(len(chunk))
+                chunks.append(chunk)
+        return Source(source.place, source.file_name, b"".join(chunks), source.named)
+
+    def _unzip(self, source: Source) -> list[Source] | None:
+        """The members, or None for a workbook, which is a zip too."""
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            entries = sorted(archive.infolist(), key=lambda entry: entry.filename)
+            # zipfile never returns more than an entry declares.
+            self._count(sum(entry.file_size for entry in entries), len(entries))
+            if any(entry.flag_bits & 1 for entry in entries):
+                raise ValueError("it has a password")
+            if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+                raise ValueError("its compression is not the usual deflate; unpack it first")
+            if "[Content_Types].xml" in archive.namelist():
+                return None
+            members = []
+            for entry in entries:
+                inner = PurePosixPath(entry.filename)
+                if not entry.is_dir() and not _hidden(inner.parts):
+                    with archive.open(entry) as stream:
+                        data = stream.read(entry.file_size + 1)
+                    members.append(Source(f"{source.place}/{inner}", inner.name, data, False))
+            return members
+
+    def _count(self, size: int, members: int = 0) -> None:
+        self._size += size
+        self._members += members
+        if self._size > self._limit or self._members > _MOST_MEMBERS:
+            raise InputError(
+                f"{self._outer} is too large: this archive may unpack to {self._limit // MEGABYTE} "
+                f"MB in {_MOST_MEMBERS:,} files at most. If you trust it, unpack it yourself"
+            )

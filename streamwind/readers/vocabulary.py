@@ -1,0 +1,75 @@
+"""The words of column names, in lower case and without accents. Each entry is a pattern."""
+
+import re
+
+
+def _words(patterns: str) -> re.Pattern[str]:
+    return re.compile("|".join(patterns.split()))
+
+
+# A word takes the first kind that it fits.
+KINDS = {
+    "gust": _words(
+        r"""\w*gust(s|speed|ing)? gst fx[iy]? (wind|spitzen)?boe?e?n? \w*spitze rafales? r[aá]fagas?
+        rachas? rajadas? raffic(a|he) \w*stoo?t(en)? \w*kast\w* byvind\w* vindby\w* \w*puusk\w*
+        poryw\w* naraz\w* порыв\w* \w*(瞬間|阵风|极大|순간)\w*"""
+    ),
+    "direction": _words(
+        r"""\w*direction w?dir winddir wd wddir drct dd ddd vane \w*richtung \w*richting direccion
+        direc?cao direzione \w*riktning\w* \w*retning\w* \w*suunta kierunek smer \w*irany yonu
+        направлени\w \w*(风向|風向|풍향)\w*"""
+    ),
+    "speed": _words(
+        r"""(\w*wind|avg|mean)?speed w?spd windspd ws wsp wdsp ff anem(o|ometer)? vel velocity
+        \w*geschw\w* \w*snelheid vitesse velocidade? velocita \w*hastighe\w* vindstyrk\w* \w*nopeus
+        predkosc rychlost \w*sebesseg h[iı]z[iı] скорость \w*(风速|風速|풍속)\w*"""
+    ),
+    "wind": _words(r"wind wnd vent viento vento (middel)?vind wiatru? tuul(i|en) vetru ветра?"),
+    "max": _words(r"max\w{0,5} peak high(est)? hi макс\w* 最大"),
+    "mean": _words(
+        r"""avg ave average[d]? mean mittel\w* mittlere moy moyen(ne)? medi[ao] gem gemiddelde?
+        medel middel srednia средняя hourly sustained wvc wvt horizontal horaria"""
+    ),
+    # Not the wind itself: a statistic or flag of it, something else that moves, other weather.
+    "other": _words(
+        r"""std\w* sd dev deviation sigma sig variance min minim\w+ low flag\w* quality qc qn status
+        count samples ti turbulence shear chill run vertical component[s]? zonal meridional rotor
+        gen generator shaft rpm yaw relative wave swell current sound forecast \w*temperat\w+ temp
+        tmp dew \w*humid\w* rh \w*feuchte \w*pressure pres press \w*druck rain\w* precip\w* power
+        kw mw kwh energy leistung volt\w* batt\w* radiation solar price hpa mbar"""
+    ),
+    "station": _words(
+        r"""stations? stn stid site turbine wtg tower mast buoy location estacion estacao stazione
+        stacj[ai] stanice stasjon \w*asema standort anlage wea poste eolienne aerogenerador
+        станци[яи] 站点 站号 地点 지점 station(sid|id|name|sname|snummer|code) siteid turbineid"""
+    ),
+    "latitude": _words(r"lat latitud\w* breite\w* breedte\w* широта 緯度 纬度"),
+    "longitude": _words(r"lon long lng longitud\w* l(a|ae)nge\w* lengte\w* долгота 経度 经度"),
+    "year": _words(r"years? yy yyyy yr jahr jaar annee an ano anno ar vuosi rok год 年"),
+    "month": _words(
+        r"month mm mo mon monat maand mois mes mese manad kuukausi kk miesiac месяц 月"
+    ),
+    "day": _words(r"day dy tag dag jour dia giorno paiva pv dzien день 日"),
+    "ordinal": _words(r"doy jday julian yday"),
+    "hour": _words(r"hours? hh hr he hhmm stunde uur heure hora ora timme tunti godzina час 時"),
+    "minute": _words(r"minutes? mn mi minuto minuut minut минута 分"),
+    "time": _words(
+        r"""time date datetime timestamp ts dt epoch unix valid datum \w*zeit zeit\w+ tijd\w* fecha
+        data tid\w* aika klo czas horodat\w+ время дата 时间 日時"""
+    ),
+    "zone": _words(r"tz zone timezone zeitzone aikavyohyke"),
+    "unit": _words(r"units? uom einheit unite unidad eenheid"),
+    "filler": _words(r"of at the in de du del der do da della a di smp value obs observed"),
+}
+START = _words(r"start\w* begin\w* from von debut inicio inizio van fran")
+END = _words(r"end ending ende to bis fin fim fine tot till he")
+# What tells apart the instruments of one site, as opposed to sites.
+SENSOR = _words(
+    r"""m ft ch channel sensor top hub upper lower north south east west left right primary backup
+    secondary raw corrected adjusted filtered est estimated scalar vector sonic cup lidar nacelle
+    measured model(led)? hoehe hohe"""
+)
+IDENTIFIER = _words(r"id code no nr num number nummer numero codigo kod wmo icao identifier key")
+NAME = _words(r"name naam nom nombre nome namn navn nazwa название")
+PARAMETER = _words(r"param\w* variable element\w* quantity measure(ment)? metric signal tag")
+VALUE = _words(r"value wert valeur valor valore waarde reading")
