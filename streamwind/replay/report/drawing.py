@@ -28,6 +28,7 @@ _STYLE = {
     "svg.fonttype": "none",  # text stays text, in the reader's fonts
     "svg.hashsalt": "streamwind",  # the same replay gives the same page
     "text.parse_math": False,
+    "font.family": "DejaVu Sans",  # wide, so what is laid out for it fits in any other
     "font.size": 9.5,
     "text.color": INK,
     "axes.edgecolor": GREY,
@@ -91,8 +92,6 @@ def svg(axes: Axes, description: str) -> Markup:
     axes.figure.savefig(text, format="svg", transparent=True)  # type: ignore[union-attr]
     head, body = text.getvalue().split("</metadata>", 1)
     (view_box,) = re.findall(r'viewBox="([^"]+)"', head)
-    # Groups' ids would repeat from chart to chart, and the page chooses the font.
-    body = re.sub(r'(?<=<g) id="[^"]*"', "", body)
-    body = re.sub(r"font-family: [^;\"]*;? ?(?=[^<>]*>)", "", body)
+    body = re.sub(r'<g id="[^"]*"', "<g", body)  # they would repeat from chart to chart
     opening = Markup('<svg class="chart" viewBox="{}" role="img" aria-label="{}">')
     return opening.format(view_box, description) + Markup(body)
