@@ -19,7 +19,7 @@ import yaml
 
 from simulators.broker import Broker, free_port
 from simulators.rig import wait_for
-from simulators.webhook import Webhook, show
+from simulators.webhook import Printer, Webhook
 
 ROOT = Path(__file__).resolve().parents[1]
 DEPLOY = ROOT / "deploy"
@@ -180,7 +180,10 @@ def serve(folder: Path) -> None:
     broker = Broker(folder / "kafka")
     try:
         broker.start()
-        with Webhook(show) as hook, Stack(folder, CONFIG, broker.address, hook.address) as stack:
+        with (
+            Webhook(Printer()) as hook,
+            Stack(folder, CONFIG, broker.address, hook.address) as stack,
+        ):
             stack.start()
             grafana = f"http://{stack.grafana}" if stack.start_grafana() else "not installed"
             stack.start_feed()
@@ -192,7 +195,8 @@ def serve(folder: Path) -> None:
                 f"  Grafana       {grafana}",
                 f"  Logs          {folder} (removed at the end)",
                 f"The wind is simulated, at an hour every {SECONDS_PER_HOUR} s. The first storm is "
-                "about a minute away, and its alerts appear here. Ctrl-C stops it all.",
+                "about a minute away, and its alerts appear here.",
+                "Ctrl-C stops it all.",
                 sep="\n",
                 flush=True,
             )

@@ -6,20 +6,28 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from typing import Any, Self
 
 Notification = dict[str, Any]
 
 
-def show(notification: Notification) -> None:
-    for alert in notification["alerts"]:
-        name, summary = alert["labels"]["alertname"], alert["annotations"].get("summary", "")
-        print(f"{alert['status']:8} {name}: {summary}", flush=True)
+class Printer:
+    """Prints only what is news, since a notification repeats every alert of its group."""
+
+    def __init__(self) -> None:
+        self._statuses: dict[str, str] = {}
+
+    def __call__(self, notification: Notification) -> None:
+        for alert in notification["alerts"]:
+            if self._statuses.get(alert["fingerprint"]) != alert["status"]:
+                self._statuses[alert["fingerprint"]] = alert["status"]
+                news = f"{alert['labels']['alertname']}: {alert['annotations'].get('summary', '')}"
+                print(f"{notification['receiver']:8} {alert['status']:9} {news}", flush=True)
 
 
-class Webhook(ThreadingHTTPServer):
-    """Hands each notification to `receive`, from its own threads inside a `with` block."""
+class Webhook(HTTPServer):
+    """Hands each notification to `receive`, from its own thread inside a `with` block."""
 
     def __init__(
         self, receive: Callable[[Notification], None], host: str = "127.0.0.1", port: int = 0
@@ -38,6 +46,7 @@ class Webhook(ThreadingHTTPServer):
 
 class _Handler(BaseHTTPRequestHandler):
     server: Webhook
+    timeout = 10  # a client that says nothing must not hold up the others
 
     def do_POST(self) -> None:
         try:
@@ -58,4 +67,4 @@ if __name__ == "__main__":
     parser.add_argument("--port", type=int, default=9095)
     arguments = parser.parse_args()
     with suppress(KeyboardInterrupt):
-        Webhook(show, arguments.host, arguments.port).serve_forever()
+        Webhook(Printer(), arguments.host, arguments.port).serve_forever()
