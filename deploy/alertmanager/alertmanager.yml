@@ -10,11 +10,6 @@ route:
       receiver: pager
       repeat_interval: 4h
 
-inhibit_rules:
-  - source_matchers: ['alertname="CutOutWarning"']
-    target_matchers: ['alertname="CutOutWatch"']
-    equal: [network, station]
-
 # Both go to the compose file's printer. Put your own systems' addresses here.
 receivers:
   - name: pager
