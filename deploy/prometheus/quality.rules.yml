@@ -55,7 +55,7 @@ groups:
         labels: {severity: ticket}
         annotations:
           summary: "The skill of {{ $labels.model }} against persistence has dropped"
-          runbook: Ask what changed in the last days, such as a sensor, a unit or the stations file.
+          runbook: Ask what changed in the last days, such as the weather, a sensor or a unit.
 
       - alert: RefitsFallingBack
         expr: |

@@ -66,7 +66,7 @@ tests:
           - exp_labels: {network: "n", model: a, severity: ticket}
             exp_annotations:
               summary: The skill of a against persistence has dropped
-              runbook: Ask what changed in the last days, such as a sensor, a unit or the stations file.
+              runbook: Ask what changed in the last days, such as the weather, a sensor or a unit.
       - {eval_time: 6h30m, alertname: SkillDrifted}
 
   - name: frequent fallbacks are reported and rare ones are not

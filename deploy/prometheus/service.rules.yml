@@ -15,8 +15,8 @@ groups:
         for: 5m
         labels: {severity: page}
         annotations:
-          summary: "{{ $labels.instance }} is running but not working with Kafka"
-          runbook: Check the brokers and the credentials; the worker retries by itself.
+          summary: "{{ $labels.instance }} is running but not reading from Kafka"
+          runbook: Read its log. It retries Kafka by itself, and a first start may still be learning from history.
 
       - alert: NetworkHalted
         expr: max by (network) (streamwind_network_up) == 0

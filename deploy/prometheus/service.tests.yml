@@ -32,8 +32,8 @@ tests:
         exp_alerts:
           - exp_labels: {instance: a, severity: page}
             exp_annotations:
-              summary: a is running but not working with Kafka
-              runbook: Check the brokers and the credentials; the worker retries by itself.
+              summary: a is running but not reading from Kafka
+              runbook: Read its log. It retries Kafka by itself, and a first start may still be learning from history.
 
   - name: a network that has halted, or that nobody holds, pages
     interval: 1m
