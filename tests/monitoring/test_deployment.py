@@ -1,0 +1,91 @@
+"""There is no Docker or Kubernetes to run these files, so they are linted and cross-checked."""
+
+import re
+
+import pytest
+
+from streamwind import __version__
+from streamwind.config import load_config
+from tests.monitoring.tools import DEPLOY, read, run
+from tests.support import ROOT
+
+DOCKERFILE = (DEPLOY / "Dockerfile").read_text()
+SERVICES = read("compose.yaml")["services"]
+POD = read("kubernetes/deployment.yaml")["spec"]["template"]["spec"]
+(CONTAINER,) = POD["containers"]
+
+
+def test_hadolint_finds_nothing_in_the_dockerfile():
+    assert run("hadolint", "--failure-threshold=style", DEPLOY / "Dockerfile") == ""
+
+
+def test_the_build_context_holds_what_the_dockerfile_copies():
+    copies = re.findall(r"^COPY (?!--from)(.+) \S+$", DOCKERFILE, re.MULTILINE)
+    sources = {source for line in copies for source in line.split()}
+    admitted = re.findall(r"^!(.+)", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.MULTILINE)
+    assert sources == set(admitted)
+    assert [source for source in sources if not (ROOT / source).exists()] == []
+
+
+def test_compose_accepts_its_file():
+    assert run("docker-compose", "--file", DEPLOY / "compose.yaml", "config", "--quiet") == ""
+
+
+def test_compose_publishes_on_loopback_only_and_holds_no_password():
+    ports = [port for service in SERVICES.values() for port in service.get("ports", [])]
+    assert {port.split(":")[0] for port in ports} == {"127.0.0.1"}
+    variables = [name for service in SERVICES.values() for name in service.get("environment", {})]
+    assert not [name for name in variables if re.search("PASSWORD|SECRET|TOKEN", name)]
+
+
+def test_compose_mounts_folders_that_exist_and_builds_stages_that_exist():
+    for service in SERVICES.values():
+        for volume in service.get("volumes", []):
+            assert not volume.startswith(".") or (DEPLOY / volume.split(":")[0]).is_dir()
+        if "build" in service:
+            assert f" AS {service['build']['target']}\n" in DOCKERFILE
+
+
+def test_the_composed_service_reads_its_settings_and_listens_where_it_is_scraped(monkeypatch):
+    for name, value in SERVICES["streamwind"]["environment"].items():
+        monkeypatch.setenv(name, value)
+    config = load_config(DEPLOY / "demo" / "streamwind.toml")
+    (job,) = read("prometheus/prometheus.yml")["scrape_configs"]
+    assert job["static_configs"] == [{"targets": [f"streamwind:{config.metrics.address[1]}"]}]
+    listeners = SERVICES["kafka"]["environment"]["KAFKA_ADVERTISED_LISTENERS"]
+    assert f"//{config.kafka.bootstrap_servers}," in listeners
+    assert len(config.load_networks()["simulated"]) == 20
+
+
+def test_kubernetes_accepts_every_manifest():
+    manifests = sorted(DEPLOY.glob("kubernetes/**/*.yaml"))
+    assert run("kubernetes-validate", "--strict", *manifests).count(" passed ") == len(manifests)
+
+
+def test_the_pod_runs_this_release_as_the_images_user():
+    assert CONTAINER["image"] == f"streamwind:{__version__}"
+    (user,) = re.findall(r"^USER (\d+)", DOCKERFILE, re.MULTILINE)
+    assert POD["securityContext"]["runAsUser"] == int(user) > 0
+
+
+@pytest.fixture
+def pod_config(tmp_path, monkeypatch):
+    for name, text in read("kubernetes/configmap.yaml")["data"].items():
+        (tmp_path / name).write_text(text)
+    for variable in CONTAINER["env"]:
+        monkeypatch.setenv(variable["name"], variable["valueFrom"]["secretKeyRef"]["key"])
+    return load_config(tmp_path / "streamwind.toml")
+
+
+def test_the_pod_reads_its_settings_and_listens_where_it_is_probed(pod_config):
+    assert len(pod_config.load_networks()["columbia"]) == 3
+    assert pod_config.metrics.address == ("0.0.0.0", CONTAINER["ports"][0]["containerPort"])
+
+
+def test_the_pod_takes_both_credentials_from_the_secret(pod_config):
+    client, secret = pod_config.kafka.client, read("kubernetes/examples/secret.yaml")
+    (volume,) = [volume for volume in POD["volumes"] if "secret" in volume]
+    (mount,) = [mount for mount in CONTAINER["volumeMounts"] if mount["name"] == volume["name"]]
+    password = client["sasl_plain_password_file"].removeprefix(mount["mountPath"] + "/")
+    assert volume["secret"]["secretName"] == secret["metadata"]["name"]
+    assert secret["stringData"] == {client["sasl_plain_username"]: "", password: ""}

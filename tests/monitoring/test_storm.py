@@ -1,0 +1,210 @@
+"""One storm through real Kafka, the service, Prometheus and Alertmanager, to a webhook."""
+
+import csv
+import json
+import math
+import re
+import time
+from dataclasses import dataclass, replace
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+
+from simulators.rig import Topics, observations, wait_for
+from simulators.stack import Stack, fetch, missing_programs
+from simulators.webhook import Printer, Webhook
+from streamwind.datasets.storm import simulate
+from streamwind.network import Network
+from tests.monitoring.tools import ODD_NAMES, dashboards, panels, rules
+from tests.support import line_of_stations, require
+
+EXPOSED, SILENT = 'Île "Nord"', "007"
+CUT_OUT = 29.0  # of the exposed station; no wind comes near the others'
+NETWORK = Network(
+    "Côte d'Opale",
+    [
+        replace(station, id=name, cut_out=CUT_OUT if name == EXPOSED else 90.0)
+        for station, name in zip(line_of_stations(5).stations, ODD_NAMES, strict=True)
+    ],
+)
+CONFIG = """
+samples = 10
+[networks."{network}"]
+stations = "stations.csv"
+[alerts]
+peak_factor = 1
+watch = 0.05
+warning = 0.15
+[kafka]
+topic_prefix = "{prefix}"
+"""
+
+
+@dataclass
+class ControlRoom:
+    stack: Stack
+    notifications: list
+    wind_when_warned: float = math.nan
+
+    def api(self, path, **parameters):
+        url = f"http://{self.stack.prometheus}/api/v1/{path}?{urlencode(parameters)}"
+        with fetch(url, timeout=60) as answer:
+            return json.load(answer)["data"]
+
+    def now(self, query):
+        """The values that Prometheus gives for a query."""
+        return [float(series["value"][1]) for series in self.api("query", query=query)["result"]]
+
+    def heard(self, name, status="firing"):
+        """What the webhook has had of one rule: each alert, with its notification's fields."""
+        return [
+            notification | alert
+            for notification in list(self.notifications)
+            for alert in notification["alerts"]
+            if (alert["labels"]["alertname"], alert["status"]) == (name, status)
+        ]
+
+    def until(self, condition, what):
+        return wait_for(lambda: self.stack.check() or condition(), what)
+
+    def until_scraped(self, hour):
+        newest = "streamwind_last_forecast_timestamp_seconds and streamwind_backfill == 0"
+        self.until(lambda: self.now(newest) == [3600 * hour.hour], "the hour to be scraped")
+
+
+def configure(folder, prefix):
+    with (folder / "stations.csv").open("w", newline="", encoding="utf-8") as file:
+        rows = [(s.id, s.latitude, s.longitude, s.cut_out) for s in NETWORK.stations]
+        csv.writer(file).writerows([("station", "latitude", "longitude", "cut_out"), *rows])
+    config = folder / "streamwind.toml"
+    config.write_text(CONFIG.format(network=NETWORK.name, prefix=prefix), encoding="utf-8")
+    return config
+
+
+def blow(room, topics, hours):
+    """An hour at a time until there is a warning, and the rest once the webhook has it."""
+    for hour in hours:
+        topics.send(observations(NETWORK, [hour]))
+        room.until_scraped(hour)
+        if max(room.now("streamwind_alert_level")) >= 3:
+            room.wind_when_warned = hour.speed[NETWORK.index[EXPOSED]]
+            break
+    room.until(lambda: room.heard("CutOutWarning"), "the warning")
+    assert not room.heard("CutOutWarning", "resolved")
+    topics.send(observations(NETWORK, hours))
+    room.until(lambda: room.heard("CutOutWarning", "resolved"), "the warning's resolution")
+
+
+@pytest.fixture(scope="module")
+def room(broker, tmp_path_factory):
+    """The control room after the storm, with everything still running."""
+    require(not missing_programs(), "Prometheus and Alertmanager")
+    wind = list(simulate(NETWORK, 160, seed=3))
+    for hour in wind[115:]:
+        hour.speed[NETWORK.index[SILENT]] = np.nan
+    calm, storm = wind[50:129], wind[129:]
+
+    folder, notifications = tmp_path_factory.mktemp("stack"), []
+    with Topics(broker.address) as topics, Webhook(notifications.append) as webhook:
+        topics.send([b"{cut off", *observations(NETWORK, calm)])
+        config = configure(folder, topics.prefix)
+        with Stack(folder, config, broker.address, webhook.address) as stack:
+            stack.start()
+            room = ControlRoom(stack, notifications)
+            room.until_scraped(calm[-1])
+            blow(room, topics, iter(storm))
+            room.until_scraped(storm[-1])
+            yield room
+
+
+def test_the_pager_hears_of_the_right_station_in_time_and_later_of_the_resolution(room):
+    warning, resolution = room.heard("CutOutWarning")[0], room.heard("CutOutWarning", "resolved")[0]
+    labels = {"network": NETWORK.name, "station": EXPOSED, "severity": "page"}
+    assert warning["labels"] == resolution["labels"] == {"alertname": "CutOutWarning", **labels}
+    assert warning["annotations"]["summary"].startswith(f"{EXPOSED} is likely to reach cut-out")
+    assert (warning["receiver"], warning["groupLabels"]) == ("pager", {"network": NETWORK.name})
+    assert room.wind_when_warned < CUT_OUT
+
+
+def test_no_other_station_pages(room):
+    pages = [a for n in room.notifications if n["receiver"] == "pager" for a in n["alerts"]]
+    assert {page["labels"].get("station") for page in pages} == {EXPOSED}
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "value"),
+    [("StationSilent", "station", SILENT), ("DeadLetters", "reason", "invalid_json")],
+)
+def test_a_silent_station_and_a_dead_letter_are_tickets(room, name, label, value):
+    tickets = room.until(lambda: room.heard(name), name)
+    assert {(t["receiver"], t["labels"][label]) for t in tickets} == {("tickets", value)}
+
+
+def test_the_printer_gives_each_change_once(room, capsys):
+    printer = Printer()
+    for notification in list(room.notifications):
+        printer(notification)
+        printer(notification)
+    lines = [line.split() for line in capsys.readouterr().out.splitlines()]
+    statuses = [status for _, status, name, *_ in lines if name == "CutOutWarning:"]
+    assert statuses[:2] == ["firing", "resolved"]
+
+
+def test_every_rule_runs_and_reads_only_metrics_that_exist(room):
+    running = [rule for group in room.api("rules")["groups"] for rule in group["rules"]]
+    assert [rule["health"] for rule in running] == ["ok"] * len(rules())
+    read = set(re.findall(r"(?<!:)\bstreamwind_\w+", " ".join(rule["expr"] for rule in rules())))
+    assert read - set(room.api("label/__name__/values")) == set()
+
+
+def interpolate(text, **chosen):
+    """As Grafana does for the forms that the dashboards use."""
+    values = {"network": NETWORK.name, "horizon": "1", "__rate_interval": "1m", **chosen}
+    return re.sub(r"\$\{(\w+):raw\}|\$(\w+)", lambda found: values[found[1] or found[2]], text)
+
+
+def answer(room, target, **chosen):
+    """The label sets of the series in which a panel's query finds a number."""
+    query, end = interpolate(target["expr"], **chosen), time.time()
+    if target["instant"]:
+        found = room.api("query", query=query)["result"]
+    else:
+        found = room.api("query_range", query=query, start=end - 300, end=end, step=2)["result"]
+    return [
+        series["metric"]
+        for series in found
+        if any(math.isfinite(float(v)) for _, v in series.get("values") or [series["value"]])
+    ]
+
+
+@pytest.mark.parametrize(
+    "panel",
+    [
+        pytest.param(panel, id=f"{name}: {panel['title']}")
+        for name, dashboard in dashboards().items()
+        for panel in panels(dashboard)
+    ],
+)
+def test_every_query_of_a_panel_finds_numbers_with_the_labels_that_it_shows(room, panel):
+    answers = [answer(room, target, station=EXPOSED) for target in panel["targets"]]
+    for target, found in zip(panel["targets"], answers, strict=True):
+        assert found, target["expr"]
+        assert set(re.findall(r"{{(\w+)}}", target.get("legendFormat", ""))) <= found[0].keys()
+    for step in panel.get("transformations", []):
+        if step["id"] == "organize":
+            values = {f"Value #{target['refId']}" for target in panel["targets"]}
+            assert step["options"]["renameByName"].keys() == values | answers[0][0].keys()
+
+
+def test_every_station_can_be_chosen_whatever_its_name(room):
+    operations = dashboards()["operations"]
+    choices = {}
+    for variable in operations["templating"]["list"]:
+        if variable["type"] == "query":
+            series, label = re.fullmatch(r"label_values\((.+), (\w+)\)", variable["query"]).groups()
+            choices[label] = room.api(f"label/{label}/values", **{"match[]": interpolate(series)})
+    assert choices == {"network": [NETWORK.name], "station": sorted(ODD_NAMES)}
+
+    targets = [t for p in panels(operations) for t in p["targets"] if "${station" in t["expr"]]
+    assert all(answer(room, targets[-1], station=station) for station in ODD_NAMES)
