@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,6 +47,7 @@ UNITS = (
 )
 
 
+@lru_cache(1024)
 def find_unit(text: str) -> Unit | None:
     """The unit that the whole of a text spells, if any.
 

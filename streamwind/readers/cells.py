@@ -21,7 +21,7 @@ class Cells:
 
     @classmethod
     def of(cls, column: pa.Array) -> Self:
-        encoded = column.fill_null("").dictionary_encode()
+        encoded = (column.fill_null("") if column.null_count else column).dictionary_encode()
         texts = pc.utf8_trim_whitespace(encoded.dictionary.cast(pa.large_string()))
         return cls(encoded.indices.to_numpy(), texts)
 
@@ -58,6 +58,8 @@ class Cells:
 
     def quantities(self) -> tuple[Floats, "Cells"]:
         """Each text's number, with a decimal point or comma, and what follows it, as in `12 kn`."""
+        if self.matching(r"(-?\d+(\.\d+)?)?").all():
+            return to_floats(self.texts), Cells(np.zeros(len(self.texts), int), pa.array([""]))
         cells = self.plain()
         # Among decimal commas, 9.999 is a code in the thousands; and the other way round.
         for mark, other in ((r"\.", ","), (",", r"\.")):

@@ -1,13 +1,19 @@
 """The clean hourly CSV: `time,station,speed,direction,gust`."""
 
+import math
 import re
 from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from streamwind.arrays import Ints
 
 # A spreadsheet runs a cell that starts with one of these, even in quotes.
 _FORMULA = re.compile(r"'*[=+\-@]")
+_BATCH = 50_000
 
 
 def guard(name: str) -> str:
@@ -25,10 +31,26 @@ def unguard(cell: str) -> str:
 
 def write_clean(table: pd.DataFrame, out: BinaryIO) -> None:
     """UTF-8, with every digit of each number, so that reading it back changes nothing."""
-    codes, hours = pd.factorize(table["time"])
-    stamps = np.datetime_as_string(hours.to_numpy("datetime64[s]"), timezone="UTC")
-    text = table.assign(
-        time=pd.Categorical.from_codes(codes, stamps),
-        station=table["station"].cat.rename_categories(guard),
-    )
-    text.to_csv(out, index=False, lineterminator="\n", encoding="utf-8")
+    out.write(",".join(table.columns).encode() + b"\n")
+    columns = [_cells(table[name]) for name in table.columns]
+    for start in range(0, len(table), _BATCH):
+        cells = [texts.take(codes[start : start + _BATCH]) for texts, codes in columns]
+        rows = pc.binary_join_element_wise(*cells, ",").to_pylist()
+        out.write("\n".join(rows).encode() + b"\n")
+
+
+def _cells(values: pd.Series) -> tuple[pa.Array, Ints]:
+    """The distinct cells, and each row's place among them. `to_csv` would be far slower."""
+    codes, distinct = pd.factorize(values, use_na_sentinel=False)
+    if values.name == "time":
+        texts = list(np.datetime_as_string(distinct.to_numpy("datetime64[s]"), timezone="UTC"))
+    elif values.name == "station":
+        texts = [_quote(guard(name)) for name in distinct]
+    else:
+        texts = ["" if math.isnan(number) else repr(number) for number in distinct.tolist()]
+    return pa.array(texts, pa.string()), codes
+
+
+def _quote(cell: str) -> str:
+    """Semicolons and tabs too, at which some locales' spreadsheets would begin a new cell."""
+    return '"{}"'.format(cell.replace('"', '""')) if re.search(r'[",;\t\r\n]', cell) else cell

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -19,6 +19,9 @@ from streamwind.readers.table import Table
 SEARCHED_LINES = 1000
 _SEARCHED_CELLS, _MOST_COLUMNS, _MOST_SUBTITLES = 40, 20_000, 3
 _DATE, _NUMBER = re.compile(rf"{DATE}(\D.*)?|(19|20)\d{{6}}(\d\d)*(\D.*)?"), re.compile(NUMBER)
+
+# A score this high takes a thousand values, which no wrong separator finds by chance.
+_CLEAR = 100_000
 
 Row = list[str]
 
@@ -40,6 +43,8 @@ def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
     top = pc.utf8_slice_codeunits(lines[:SEARCHED_LINES], 0, 20_000)
     scores = {}
     for separator in SEPARATORS:
+        if separator == "  " and any(score > _CLEAR for score, _ in scores.values()):
+            break
         if pc.any(pc.match_substring(top, separator)).as_py() and (
             header := find(split_cells(top, separator).head(SEARCHED_LINES))
         ):
@@ -96,6 +101,7 @@ def find_series_header(rows: list[Row], expected: Sequence[str] = ()) -> Header 
     extent = sorted(_extent(rows[i]) for i in data)[len(data) // 2]
     wanted = {name.casefold() for name in expected}
 
+    @cache
     def merit(index: int) -> tuple[int, ...]:
         cells = [cell for cell in rows[index][:_SEARCHED_CELLS] if cell]
         known = len({label(cell).role for cell in cells} - {None, "other"})

@@ -1,6 +1,7 @@
 """The records of all files, merged and averaged into one row for each station and hour."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -21,17 +22,19 @@ def hourly_table(files: Sequence[Records]) -> pd.DataFrame:
     """Also completes each file's report. Of two records for one time, the later one read wins."""
     names = sorted({name for file in files for name in file.names})
     place = {name: code for code, name in enumerate(names)}
-    rows = pd.concat(
+    parts = [
         file.rows.assign(
             station=np.array([place[name] for name in file.names])[file.rows["station"]],
             file=np.int32(number),
         )
         for number, file in enumerate(files)
-    )
+    ]
+    rows = pd.concat(parts, ignore_index=True)
     end = rows["end"].to_numpy()
-    key = -(-end // HOUR) * len(names) + rows["station"].to_numpy()
-    order = np.argsort(key * HOUR + (end - 1) % HOUR, kind="stable")
-    rows = _without_repeats(rows.take(order).assign(key=key[order]), files, names)
+    rows["key"] = key = -(-end // HOUR) * len(names) + rows["station"].to_numpy()
+    position = key * HOUR + (end - 1) % HOUR
+    if (position[1:] <= position[:-1]).any():
+        rows = _without_repeats(rows.take(np.argsort(position, kind="stable")), files, names)
 
     key = rows["key"].to_numpy()
     begins = np.diff(key, prepend=key[:1] - 1) != 0
@@ -44,12 +47,16 @@ def hourly_table(files: Sequence[Records]) -> pd.DataFrame:
         file.report.kept = int(count)
 
     hours, station = np.divmod(key[begins][complete], len(names))
+    seen = np.bincount(station, minlength=len(names)) > 0
     return pd.DataFrame(
-        {
+        copy=False,
+        data={
             "time": pd.DatetimeIndex((hours * HOUR).astype("datetime64[s]"), tz="UTC"),
-            "station": pd.Categorical.from_codes(station, names).remove_unused_categories(),
+            "station": pd.Categorical.from_codes(
+                (np.cumsum(seen) - 1)[station], list(compress(names, seen))
+            ),
             **{name: getattr(wind, name)[complete] for name in _WIND},
-        }
+        },
     )
 
 

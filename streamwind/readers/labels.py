@@ -122,6 +122,7 @@ def units_in(text: str) -> list[tuple[Unit, int, int]]:
     return found
 
 
+@lru_cache(4096)
 def is_unit(cell: str) -> bool:
     """Whether a cell holds nothing but a unit, of any quantity."""
     return bool(_OTHER_UNITS.fullmatch(cell) or find_unit(cell[:40].strip("()[]")))

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from streamwind.errors import InputError
 from streamwind.network.units import parse_unit
-
-DATE_ORDERS = ("dmy", "mdy", "ymd")
+from streamwind.readers.zones import parse_zone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +24,11 @@ class ReadOptions:
     def __post_init__(self) -> None:
         if self.stamp not in (None, "start", "end"):
             raise InputError(f"--stamp must be start or end, not {self.stamp!r}")
-        if self.date_order not in (None, *DATE_ORDERS):
+        if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}")
         if self.unit is not None:
             parse_unit(self.unit)
+        if self.timezone is not None:
+            parse_zone(self.timezone)
+        if self.station is not None and not (self.station.strip() and self.station.isprintable()):
+            raise InputError(f"--station must be a name, not {self.station!r}")

@@ -96,12 +96,12 @@ class _Reading:
         for number, wind in enumerate(self._winds):
             columns = {"line": table.lines, "station": station + number, "end": end}
             values, usable = self._wind(wind, sieve)
-            part = pd.DataFrame(columns | {"minutes": minutes} | values, copy=False)
-            parts.append(part[usable.kept])
+            columns |= {"minutes": minutes, **values}
+            parts.append(pd.DataFrame({k: v[usable.kept] for k, v in columns.items()}, copy=False))
 
         sites = [] if self._wide else sites_in_columns(table, self._labels, names, station)
         return Records(
-            pd.concat(parts),
+            pd.concat(parts, ignore_index=True),
             names,
             "columns" if self._wide or column is not None else "heading" if stated else "file",
             sites or sites_in_heading(table.preamble, self._provider, names),

@@ -56,7 +56,7 @@ class Rows:
 
     def table(self, kind: str, names: list[str], start: int, padded: bool = True) -> Table:
         """The rows from `start` on. Short ones are `padded` with empty cells, or else dropped."""
-        offsets, values = self.cells.offsets.to_numpy()[start:].astype(np.int64), self.cells.values
+        offsets, values = self.cells.offsets.to_numpy()[start:], self.cells.values
         first, widths, lines = offsets[:-1], np.diff(offsets), self.lines[start:]
 
         long = widths > len(names)
@@ -70,20 +70,22 @@ class Rows:
         broken = {_TOO_LONG: lines[long], "cut short": lines[short]}
 
         whole = ~(long | short)
-        first, widths = first[whole], widths[whole]
-        return Table(
-            kind,
-            names,
-            lambda i: values.take(pa.array(first + i, mask=widths <= i)),
-            lines[whole],
-            broken=broken,
-        )
+        if not whole.all():
+            first, widths, lines = first[whole], widths[whole], lines[whole]
+
+        def column(index: int) -> pa.Array:
+            absent = widths <= index
+            return values.take(pa.array(first + index, mask=absent if absent.any() else None))
+
+        return Table(kind, names, column, lines, broken=broken)
 
 
 def split_lines(text: str) -> pa.Array:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return pc.split_pattern(pa.array([text], pa.large_string()), "\n").values
+    # The ordinary type is faster, and holds 2 GB: that many characters of four bytes.
+    kind = pa.string() if len(text) < 2**29 else pa.large_string()
+    return pc.split_pattern(pa.array([text], kind), "\n").values
 
 
 def split_cells(lines: pa.Array, separator: str) -> Rows:
@@ -95,7 +97,7 @@ def split_cells(lines: pa.Array, separator: str) -> Rows:
         lines = pc.replace_substring_regex(lines, f"{separator}+", " " * len(separator))
         if len(separator) > 1:
             lines, separator = pc.replace_substring(lines, separator, "\t"), "\t"
-    if pc.any(pc.match_substring(lines, '"')).as_py():
+    if re.search(b'"', lines.buffers()[2] or b""):
         return Rows.of(_quoted_rows(lines.to_pylist(), separator), unfinished)
     filled = pc.not_equal(pc.ascii_trim(lines, f"{separator} \t"), "")
     numbers = np.flatnonzero(filled.to_numpy(zero_copy_only=False)) + 1

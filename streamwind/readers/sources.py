@@ -62,7 +62,7 @@ class _Unpacker:
 
     def __init__(self, outer: Source) -> None:
         self._outer = outer.place
-        self._limit = min(MOST_UNPACKED, max(_ALWAYS_ALLOWED, _MOST_RATIO * len(outer.data)))
+        self._packed = len(outer.data)
         self._size = self._members = 0
 
     def unpack(self, source: Source, depth: int = 0) -> Iterator[Source]:
@@ -72,7 +72,8 @@ class _Unpacker:
         if depth == _MOST_DEPTH:
             raise InputError(f"{source.place}: archives are nested more than {_MOST_DEPTH} deep")
         try:
-            members = self._unzip(source) if source.data[:2] == b"PK" else [self._gunzip(source)]
+            zipped = source.data.startswith(b"PK")
+            members = self._unzip(source) if zipped else [self._gunzip(source, depth == 0)]
         except InputError:
             raise
         except (*_DAMAGE, ValueError) as error:
@@ -82,10 +83,12 @@ class _Unpacker:
         for member in members or ():
             yield from self.unpack(member, depth + 1)
 
-    def _gunzip(self, source: Source) -> Source:
+    def _gunzip(self, source: Source, outermost: bool) -> Source:
         chunks = []
-        with gzip.GzipFile(fileobj=io.BytesIO(source.data)) as stream:
+        with gzip.GzipFile(fileobj=(packed := io.BytesIO(source.data))) as stream:
             while chunk := stream.read(MEGABYTE):
+                if outermost:
+                    self._packed = packed.tell()
                 self._count(len(chunk))
                 chunks.append(chunk)
         return Source(source.place, source.file_name, b"".join(chunks), source.named)
@@ -114,8 +117,10 @@ class _Unpacker:
     def _count(self, size: int, members: int = 0) -> None:
         self._size += size
         self._members += members
-        if self._size > self._limit or self._members > _MOST_MEMBERS:
+        limit = min(MOST_UNPACKED, max(_ALWAYS_ALLOWED, _MOST_RATIO * self._packed))
+        if self._size > limit or self._members > _MOST_MEMBERS:
             raise InputError(
-                f"{self._outer} is too large: this archive may unpack to {self._limit // MEGABYTE} "
-                f"MB in {_MOST_MEMBERS:,} files at most. If you trust it, unpack it yourself"
+                f"{self._outer} unpacks too large: the limits are {MOST_UNPACKED // MEGABYTE} MB, "
+                f"{_MOST_RATIO} times its packed size, and {_MOST_MEMBERS:,} files. "
+                "If you trust it, unpack it yourself"
             )

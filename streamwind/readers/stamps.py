@@ -10,22 +10,29 @@ import pyarrow.compute as pc
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
 from streamwind.readers.cells import Cells, to_floats
-from streamwind.readers.labels import fold
 from streamwind.readers.report import quoted
 
 HOUR, DAY = 3600, 86400
 # These patterns are for lower case, and suit both Python and Arrow.
 _LETTER = r"[^\x00-\x40\x5b-\x60\x7b-\x7f]"
+_MONTHS = (
+    "jan|ene|gen|sty|янв", "f[eé][bv]|lut|фев", "m[aä][re]|mrz|mrt|мар", "a[pvb]r|kwi|апр",
+    "ma[yijg]|mei|ма[ийя]", "jun|juin|giu|cze|июн", "jul|juil|lug|lip|июл",
+    "aug|ago|ao[uû]|sie|авг", "se[pt]|wrz|сен", "o[ck]t|ott|out|paź|окт", "nov|lis|ноя",
+    "d[eé][cz]|dic|gru|дек",
+)  # fmt: skip
+_MONTH = f"(?:{'|'.join(_MONTHS)}){_LETTER}*"
 DATE = (
-    rf"(?:{_LETTER}+\.?,? )??(?P<a>\d{{1,4}}|{_LETTER}{{3,}})(?P<mark>[-/. 年년])[ ]?"
-    rf"(?P<b>\d\d?|{_LETTER}{{3,}})[-/. ,月월]+(?P<c>\d{{1,4}})[.日일]?"
+    rf"(?:{_LETTER}+\.?,? )??(?P<a>\d{{1,4}}|{_MONTH})(?P<mark>[-/. 年년]) ?"
+    rf"(?P<b>\d\d?|{_MONTH})[-/. ,月월]+(?P<c>\d{{1,4}})"
 )
 CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h時时]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"(?: ?(?:h|uhr|[時时分秒]))? ?(?P<half>[ap]\.? ?m\.?)?"
     r" ?\(?(?P<zone>(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|[a-z]{1,5})?\)?(?: [a-z]{3,4}|\[[\w/]+\])?"
 )
-STAMP = rf"{DATE}(?:(?:t|[ ,_:-]+){CLOCK})?"
+STAMP = rf"{DATE}(?:(?:t|[ .,_:日일-]+){CLOCK}|[.日일]?)"
+_ISO = r"(19|20)\d\d-\d\d-\d\d[T ]\d\d:\d\d:\d\d(Z|[-+]\d\d:\d\d)?"
 _REWRITES = {
     r"\s+": " ",
     r"^((?:19|20)\d\d)(\d\d)(\d\d)(?:[t :_-]?(\d)|$)": r"\1-\2-\3 \4",
@@ -33,11 +40,6 @@ _REWRITES = {
     r"^(\d\d?:\d\d(?::\d\d)?) (\d+[-/.]\w+[-/.]\d+)$": r"\2 \1",
     r" $": "",
 }
-_MONTHS = (
-    "jan|ene|gen|sty|янв", "fe[bv]|lut|фев", "ma[re]|mrz|mrt|мар", "a[pvb]r|kwi|апр",
-    "ma[yijg]|mei|ма[ия]", "jun|juin|giu|cze|июн", "jul|juil|lug|июл", "aug|ago|aou|sie|авг",
-    "se[pt]|wrz|сен", "o[ck]t|ott|out|paz|окт", "nov|ноя", "de[cz]|dic|gru|дек",
-)  # fmt: skip
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
@@ -60,6 +62,8 @@ def standardise(cells: Cells) -> Cells:
 
 def parse_stamps(cells: Cells, given: str | None, usual: str | None) -> Stamps:
     """`given` is the user's order of day and month, and `usual` the provider's."""
+    if iso := _all_iso(cells):
+        return iso
     part = standardise(cells).groups(STAMP)
     a, b, c = (_number_or_month(part[name]) for name in "abc")
     clock = _clock(part)
@@ -83,6 +87,18 @@ def parse_stamps(cells: Cells, given: str | None, usual: str | None) -> Stamps:
     order, why = _choose_order(options, cells.texts.filter(loose), marks, given, usual)
     seconds = np.where(loose, readings[order], seconds)
     return Stamps(seconds, Cells.of(part["zone"]), f"{_ORDERS[order]} ({why})")
+
+
+def _all_iso(cells: Cells) -> Stamps | None:
+    """A short cut for the commonest spelling. It gives what the general pattern would."""
+    if not cells.matching(_ISO).all():
+        return None
+    try:
+        times = pc.utf8_slice_codeunits(cells.texts, 0, 19).cast(pa.timestamp("s"))
+    except pa.ArrowInvalid:
+        return None
+    zones = Cells.of(pc.utf8_slice_codeunits(cells.texts, 19))
+    return Stamps(times.cast(pa.int64()).to_numpy().astype(float), zones)
 
 
 def _choose_order(
@@ -133,7 +149,7 @@ def _number_or_month(texts: pa.Array) -> Floats:
     def value(text: str) -> float:
         if text.isascii() and text.isdigit():
             return int(text)
-        return next((i for i, name in enumerate(_MONTHS, 1) if re.match(name, fold(text))), np.nan)
+        return next((i for i, name in enumerate(_MONTHS, 1) if re.match(name, text)), np.nan)
 
     cells = Cells.of(texts)
     return np.array([value(text) for text in cells.texts.to_pylist()], dtype=float)[cells.codes]

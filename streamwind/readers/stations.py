@@ -11,6 +11,7 @@ import pandas as pd
 
 from streamwind.errors import InputError
 from streamwind.network import Station
+from streamwind.network.units import METRES_PER_SECOND
 from streamwind.readers.formats import tables
 from streamwind.readers.header import Header, Row
 from streamwind.readers.labels import label, words
@@ -168,8 +169,8 @@ def _optional_columns(table: Table, taken: set[int]) -> dict[str, list[Any]]:
             feet = {"ft", "feet"} & {*words(title)}
             columns[key] = _numbers(table, index, "m", _FOOT if feet else 1.0)
         else:
-            given = label(title).unit
-            columns[key] = _numbers(table, index, "m/s", given.metres / given.per if given else 1.0)
+            given = label(title).unit or METRES_PER_SECOND
+            columns[key] = _numbers(table, index, "m/s", given.metres / given.per)
     return columns
 
 

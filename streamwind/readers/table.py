@@ -30,13 +30,18 @@ class Table:
     preamble: str = ""
     subtitles: Mapping[int, list[str]] = field(default_factory=dict)
     broken: Mapping[str, Ints] = field(default_factory=dict)
+    _read: dict[int, Cells] = field(default_factory=dict, init=False, repr=False)
 
     def cells(self, index: int) -> Cells:
-        return Cells.of(self.column(index))
+        if index not in self._read:
+            self._read[index] = Cells.of(self.column(index))
+        return self._read[index]
 
     def sample(self, index: int) -> Cells:
         """Rows from all through a column, enough to tell what it holds."""
-        return Cells.of(self.column(index)[:: max(1, len(self.lines) // _SAMPLE_ROWS) | 1])
+        cells = self.cells(index)
+        codes = cells.codes[:: len(self.lines) // _SAMPLE_ROWS | 1]
+        return Cells.of(cells.texts.take(codes))
 
     def with_columns(self, columns: Mapping[str, pa.Array]) -> "Table":
         added, count = list(columns.values()), len(self.names)

@@ -58,7 +58,7 @@ def _wide_encoding(data: bytes) -> str | None:
 def _damaged_utf8(text: str) -> bool:
     """Whether good multi-byte characters outnumber bad ones, as they never do in a code page."""
     beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
-    return text.count("\ufffd") <= beyond_ascii / 4 or text.startswith("\ufeff")
+    return text.count("\ufffd") <= beyond_ascii / 3 or text.startswith("\ufeff")
 
 
 def _code_page(data: bytes, expected: Sequence[str]) -> str:

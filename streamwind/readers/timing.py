@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from streamwind.arrays import Floats, Ints
 from streamwind.errors import InputError
@@ -33,6 +34,7 @@ class Timing:
         stamps = parse_stamps(columns.cells, options.date_order, provider.date_order)
         zones, rows = stamps.zones.texts.to_pylist(), columns.cells.codes
         self.clock: Floats = stamps.seconds[rows]
+        self._distinct = stamps.seconds
         self._zone_of_row = stamps.zones.codes[rows]
         self._offsets = np.array([seconds_east(zone) for zone in zones])
         self._unknown = [z for z, s in zip(zones, self._offsets, strict=True) if z and np.isnan(s)]
@@ -110,19 +112,15 @@ class Timing:
         step, room = _steps(utc, station)
         if self._provider.minutes:
             step[:] = 60 * self._provider.minutes
-        if (
-            step.min() >= DAY - HOUR
-            and len(np.unique(utc)) > 2
-            and not (self.clock % DAY > 0).any()
-        ):
+        if len(self._distinct) > 2 and not (self._distinct % DAY > 0).any():
             raise InputError(
                 "it has dates but no time of day, and streamwind needs hourly or finer data; "
                 "if the hour has a column of its own, give --time-column DATE,HOUR"
             )
-        lengths = ", ".join(f"{seconds / 60:g}" for seconds in np.unique(step)[:5])
-        stamp, source = self._stamp()
-        self._report.note("records", f"{lengths} minutes apart, stamped at the {stamp} ({source})")
         step = np.minimum(step, HOUR)
+        lengths = ", ".join(f"{seconds / 60:g}" for seconds in sorted(pd.unique(step))[:5])
+        stamp, source = self._stamp()
+        self._report.note("records", f"of {lengths} minutes, stamped at the {stamp} ({source})")
         # A logger that writes a few seconds late still means the full minute.
         utc = np.where(step >= 300, np.round(utc / 60) * 60, utc)
         return utc + np.minimum(step, room) * (stamp == "start"), step / 60
@@ -141,6 +139,8 @@ class Timing:
 
 def _steps(utc: Floats, station: Ints) -> tuple[Floats, Floats]:
     """For each row, in seconds: its station's commonest step, and the time to its next record."""
+    if not (utc.astype(np.int64) % HOUR).any():
+        return np.full(len(utc), float(HOUR)), np.full(len(utc), np.inf)
     keys, row = np.unique(station * 2**36 + (utc + 2**33).astype(np.int64), return_inverse=True)
     owner, gaps = keys >> 36, np.diff(keys).astype(float)
     gaps = np.where(gaps >= 270, np.round(gaps / 60) * 60, gaps)
