@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
 from kafka.net.compat import KafkaNetClient
 
 from streamwind.errors import InputError
-from streamwind.service.settings import SECRETS, KafkaSettings
+from streamwind.service.credentials import client_options
+from streamwind.service.settings import KafkaSettings
 
 T = TypeVar("T")
 
@@ -40,7 +40,7 @@ class Clients:
 
     def __init__(self, settings: KafkaSettings, stop: threading.Event) -> None:
         self.settings, self.stop = settings, stop
-        self._options = _DEFAULTS | _with_files_read(settings.client)
+        self._options = _DEFAULTS | client_options(settings.client)
         self._options["bootstrap_servers"] = settings.bootstrap_servers.split(",")
         heartbeat = min(1000, self._options["session_timeout_ms"] // 4)
         self._options.setdefault("heartbeat_interval_ms", heartbeat)
@@ -84,9 +84,9 @@ class Clients:
         for thread in threads:
             thread.join(max(0, deadline - time.monotonic()))
 
-    def _connect(self, kind: Any, options: dict[str, Any]) -> Any:
+    def _connect(self, kind: Any, options: dict[str, Any], tries: int = 2) -> Any:
         known = {key: value for key, value in self._options.items() if key in kind.DEFAULT_CONFIG}
-        # A constructor that fails leaves its thread running and keeps a refused password to itself.
+        # A constructor that fails leaves its connection's thread running.
         links: list[Any] = []
 
         def link(**configuration: Any) -> Any:
@@ -95,44 +95,23 @@ class Clients:
 
         try:
             self._open.append(kind(**(known | options), kafka_client=link))
+            return self._open[-1]
         except (errors.KafkaError, ValueError) as error:
-            refused = any(_credentials_refused(made) for made in links)
+            answered = any(made._manager.broker_version_data for made in links)
             for made in links:
                 made.close()
-            if refused:
-                raise InputError(
-                    f"Kafka at {self.settings.bootstrap_servers} refused the credentials: SASL "
-                    "authentication failed; check the user name and password in [kafka.client]"
-                ) from None
             if isinstance(error, errors.KafkaConfigurationError | ValueError):
                 raise InputError(f"[kafka.client]: {error}") from None
-            raise
-        return self._open[-1]
-
-
-def _with_files_read(client: dict[str, Any]) -> dict[str, Any]:
-    """Read at every connection, so that a rotated password needs no restart."""
-    options = dict(client)
-    for key in [key for key in client if key.endswith("file")]:
-        try:
-            content = Path(client[key]).read_bytes()
-            if key.removesuffix("_file") in SECRETS:
-                options[key.removesuffix("_file")] = content.decode("utf-8-sig").rstrip("\r\n")
-        except (OSError, UnicodeError) as error:
-            cause = error.strerror if isinstance(error, OSError) else "it is not UTF-8 text"
-            raise InputError(f"[kafka.client] {key}: cannot read {client[key]}: {cause}") from None
-    if str(options.get("security_protocol")).startswith("SASL"):
-        needed = ["sasl_mechanism"]
-        if str(options.get("sasl_mechanism")).startswith(("PLAIN", "SCRAM")):
-            needed += ["sasl_plain_username", "sasl_plain_password"]
-        if missing := [key for key in needed if not options.get(key)]:
-            raise InputError(f"[kafka.client]: SASL needs {' and '.join(missing)}")
-    return options
-
-
-def _credentials_refused(link: Any) -> bool:
-    brokers = link.cluster.bootstrap_brokers()
-    return any(link._manager.auth_failure(broker.node_id) for broker in brokers)
+            if not (answered and str(known.get("security_protocol")).startswith("SASL")):
+                raise
+        # The client reports a refused login as a time-out. A broker that has only just come up
+        # looks the same, but not twice.
+        if tries > 1:
+            return self._connect(kind, options, tries - 1)
+        raise InputError(
+            f"Kafka at {self.settings.bootstrap_servers} answers, but SASL authentication failed; "
+            "check the user name, password and sasl_mechanism in [kafka.client]"
+        )
 
 
 def _close(client: Any) -> None:

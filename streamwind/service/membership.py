@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from kafka import ConsumerRebalanceListener
 from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from kafka.structs import MemberState
 
@@ -43,16 +44,30 @@ class _CountingAssignor(RoundRobinPartitionAssignor):  # type: ignore[misc]
         self.partitions = int.from_bytes(assignment.user_data)
 
 
+class _Idle(ConsumerRebalanceListener):  # type: ignore[misc]
+    """Keeps the member's consumer from fetching records or offsets."""
+
+    def __init__(self, consumer: Any) -> None:
+        self._consumer = consumer
+
+    def on_partitions_revoked(self, revoked: Any) -> None:
+        """The worker learns of it from the next `Assignment`."""
+
+    def on_partitions_assigned(self, assigned: Any) -> None:
+        for partition in assigned:
+            self._consumer.seek(partition, 0)
+        self._consumer.pause(*assigned)
+
+
 class Membership:
     def __init__(self, clients: Clients, topic: str) -> None:
         self._assignor = _CountingAssignor()
         self._consumer = clients.consumer(
             group_id=clients.settings.group,
             partition_assignment_strategy=[self._assignor],
-            max_partition_fetch_bytes=1,
             retry_backoff_ms=100,
         )
-        self._consumer.subscribe([topic])
+        self._consumer.subscribe([topic], listener=_Idle(self._consumer))
         clients.call(self._consumer.partitions_for_topic, topic)  # or the first share is empty
         self._assignment: Assignment | None = None
         self._error: Exception | None = None
@@ -81,7 +96,6 @@ class Membership:
                 if group.state != MemberState.STABLE:
                     self._stable.clear()
                     continue
-                self._consumer.pause(*self._consumer.assignment())
                 self._assignment = self._following(self._assignment, group)
                 self._stable.set()
         except Exception as error:

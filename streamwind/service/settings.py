@@ -11,6 +11,7 @@ SECRETS = ("sasl_plain_password", "ssl_password")
 _RESERVED = (
     "acks",
     "allow_auto_create_topics",
+    "api_version",
     "auto_offset_reset",
     "bootstrap_servers",
     "enable_auto_commit",
@@ -28,6 +29,7 @@ _RESERVED = (
 )
 _CHOICES = {
     "security_protocol": ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"),
+    "sasl_mechanism": ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "GSSAPI", "AWS_MSK_IAM"),
     "compression_type": ("gzip", "snappy", "lz4", "zstd"),
 }
 
