@@ -5,59 +5,58 @@ import numpy as np
 from streamwind.arrays import Floats, Ints
 from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
-from streamwind.models.learned.calibrator import HUBER, USUAL_ERROR, Calibrator
-from streamwind.models.learned.conditions import WINDOW, Conditions, Observer
-from streamwind.models.learned.memory import Pending, Stateful, columns
+from streamwind.models.learned.calibrator import Calibrator
+from streamwind.models.learned.conditions import WINDOW, Observer
+from streamwind.models.learned.journal import Journal, Lessons
+from streamwind.models.learned.memory import Stateful, columns, or_zero
 from streamwind.models.learned.regression import PooledRidge
 from streamwind.models.learned.signals import PER_NEIGHBOUR, SHARED, Signals
+from streamwind.models.learned.spread import case_weight, tamed
 from streamwind.state import State, StationMoves
 
 
 class Adaptive(Stateful, Model):
-    """Predicts each station's change of speed from `Signals`, and calibrates the result.
-
-    All horizons share their inputs and weights, so one Gram matrix serves them. For that, a case
-    is learned when it is issued, with the prediction as its outcome, and revised when the true
-    outcome arrives.
-    """
-
-    memory = WINDOW
+    """Predicts each station's change of speed from `Signals`, and calibrates the result."""
 
     def __init__(self, context: ModelContext) -> None:
         self._ids = context.network.ids
         horizons, stations = context.horizons, len(context.network)
+        self.memory = WINDOW + horizons
         self.observer = Observer(context.network)
         self.signals = Signals(context.network)
-        private = PER_NEIGHBOUR * self.signals.neighbours.shape[1]
         self.ridge = PooledRidge(
             np.zeros((horizons, SHARED)),
             stations,
-            local=600,
+            local=450,
             pooled=200,
-            private=private,
+            half_life=2500,
+            private=PER_NEIGHBOUR * self.signals.neighbours.shape[1],
             same_inputs=True,
         )
-        self.inputs = Pending(horizons, stations, SHARED + private, rows=1)
-        self.issued = Pending(horizons, stations, 4)
+        self.journal = Journal(horizons)
         self.calibrator = Calibrator(horizons, stations, trust=(0.8, 0.0))
 
     def step(self, history: History) -> Prediction:
+        if lessons := self.journal.review(history):
+            self._learn(lessons)
         now = self.observer.step(history)
-        self._verify(now)
-        inputs = self.signals.step(history, now)[None]
+        inputs = self.signals.step(now)[None]
         move = self.ridge.predict(inputs)
-        law, error = self.calibrator.step(now, columns(move, now.around(move)))
-
-        weight = np.isfinite(now.observed) * np.minimum(USUAL_ERROR / error[0], 2) ** 1.5
-        self.ridge.learn(inputs, move, weight)
-        self.inputs.note(now.hour, inputs)
-        self.issued.note(now.hour, columns(now.speed + move * now.step, now.step, error, weight))
+        law, error = self.calibrator.step(history, now, columns(move, now.around(move)))
+        self.journal.note(
+            now.hour, inputs=inputs, move=move, error=error, speed=now.observed, step=now.step
+        )
         return Prediction(law, self.calibrator.status)
 
-    def _verify(self, now: Conditions) -> None:
-        expected, step, error, weight = np.moveaxis(self.issued.due(now.hour), -1, 0)
-        miss = ((now.observed - expected) / step).clip(-HUBER * error, HUBER * error)
-        self.ridge.revise(self.inputs.due(now.hour), weight * miss)
+    def _learn(self, lessons: Lessons) -> None:
+        """All horizons share their inputs and weights, so one Gram matrix serves them.
+
+        For that, a horizon with no outcome counts as having come true.
+        """
+        move, error = lessons["move"], lessons["error"]
+        miss = (lessons.outcome - lessons["speed"][:, None]) / lessons["step"][:, None] - move
+        weight = case_weight(error[:, :1]) * np.isfinite(miss).any(axis=1, keepdims=True)
+        self.ridge.learn(lessons["inputs"], move + or_zero(tamed(miss, error)), weight)
 
     def layout(self) -> Layout:
         neighbours = [tuple(self._ids[other] for other in row) for row in self.signals.neighbours]
@@ -90,9 +89,9 @@ def _follow_neighbours(state: State, moves: StationMoves, neighbours: Ints) -> S
     def mapped(vectors: Floats) -> Floats:
         return np.vecmat(vectors, mapping)
 
-    ridge, inputs = state["ridge"], state["inputs"]
+    ridge = state["ridge"]
     return state | {
-        "inputs": inputs | {"values": inputs["values"] @ mapping},
+        "journal": state["journal"] | {"hours": []},
         "ridge": ridge
         | {
             "gram": mapping.mT @ ridge["gram"] @ mapping,

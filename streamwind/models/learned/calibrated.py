@@ -6,30 +6,32 @@ from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.learned.calibrator import Calibrator
 from streamwind.models.learned.conditions import WINDOW, Observer
-from streamwind.models.learned.memory import Pending, Stateful, columns, or_zero
+from streamwind.models.learned.memory import Stateful, columns, limited, or_zero
 from streamwind.state import State, StationMoves
 
 
 class Calibrated(Stateful, Model):
     """Learns how far to trust another model's median, and the law of what remains."""
 
+    stored = ("last_median",)
+
     def __init__(self, context: ModelContext, base_model: Model) -> None:
         horizons, stations = context.horizons, len(context.network)
         self.base = base_model
-        self.memory = max(base_model.memory, WINDOW)
+        self.memory = max(base_model.memory, WINDOW + horizons)
         self.observer = Observer(context.network)
-        self.medians = Pending(1, stations, 1)
+        self.last_median = np.full((1, stations), np.nan)
         self.calibrator = Calibrator(horizons, stations, trust=(0.1, 0.0, 0.0, 0.0))
 
     def step(self, history: History) -> Prediction:
         base = self.base.step(history)
         now = self.observer.step(history)
         median = base.law.ppf(np.array(0.5))
-        move = or_zero((median - now.speed) / now.step).clip(-10, 10)
-        last_miss = or_zero((now.observed - self.medians.due(now.hour)[0, :, 0]) / now.step)
-        self.medians.note(now.hour, median[:1, :, None])
-        hints = columns(move, move[0], now.around(move), last_miss.clip(-10, 10))
-        law, _ = self.calibrator.step(now, hints)
+        move = or_zero((median - now.speed) / now.step)
+        last_miss = or_zero(now.miss(self.last_median))
+        self.last_median = median[:1]
+        hints = limited(columns(move, move[0], now.around(move), last_miss), 10)
+        law, _ = self.calibrator.step(history, now, hints)
         return Prediction(law, np.maximum(base.status, self.calibrator.status), base.refits)
 
     def layout(self) -> Layout:

@@ -1,134 +1,125 @@
 """The online calibrator: from hints of how the wind will move to a law whose chances are true.
 
-Five small regressions learn, for each horizon and station, from forecasts as they were issued:
-the chance of calm; otherwise the mean and the spread; and the tail's rate and scale.
+Small regressions learn, for each horizon and station, from forecasts as they were issued: the
+chance of calm; otherwise the centre and the spread; and then the tails.
 """
 
+from dataclasses import fields
+
 import numpy as np
-from scipy import special
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.base import Status
+from streamwind.models.history import History
+from streamwind.models.learned.calm import Calms
 from streamwind.models.learned.conditions import Conditions
-from streamwind.models.learned.memory import Pending, RunningMean, Stateful, columns, or_zero
-from streamwind.models.learned.regression import DelayedRegression, by_horizon
-from streamwind.models.learned.tail import Tail
+from streamwind.models.learned.field import CLIMATE_HALF_LIFE
+from streamwind.models.learned.journal import Journal, Lessons
+from streamwind.models.learned.memory import RunningMean, Stateful, columns, limited
+from streamwind.models.learned.regression import PooledRidge, by_horizon
+from streamwind.models.learned.spread import LEADING, Spread, case_weight, tamed
+from streamwind.models.learned.tails import Tails
 from streamwind.predictive.spliced import SplicedLaw
 
 WARM_UP = 48  # hours with readings
-USUAL_ERROR = 0.72  # the mean absolute error at one hour, in steps
+YOUTH = 300  # hours with readings, over which the forecast comes to leave the last value freely
+LONGEST_MOVE = 15  # steps
 SD_PER_ERROR = 1.25  # √(π/2), as for a normal law
-HUBER = 2.5  # errors count in full up to this many times their expected size
-LEAST_MEAN = 0.1  # m/s
-SURPRISE_HALF_LIVES = np.array([[1.0], [4.0], [24.0]])
 
 
 class Calibrator(Stateful):
     """`trust` holds the prior weight of each hint."""
 
-    stored = ("hours",)
+    stored = ("hours", "expected")
 
     def __init__(self, horizons: int, stations: int, trust: tuple[float, ...]) -> None:
-        self._ahead = ahead = np.arange(1.0, horizons + 1)
         self.hours = 0
-        self.calm = DelayedRegression(
-            by_horizon(horizons, -2.0, -1.0, -0.5, 0.5, 0.5, 0, 0, 0), stations, local=10, pooled=1
-        )
-        self.blend = DelayedRegression(
-            by_horizon(horizons, *trust, *[0.0] * 8), stations, local=1000, pooled=200
-        )
-        self.spread = DelayedRegression(
-            by_horizon(horizons, 0.35 * np.log(ahead), 0.1, 0.2, 0.3, 0, 0, 0.3, *[0.0] * 12),
-            stations,
-            local=300,
-            pooled=100,
-        )
-        self.tail = Tail(horizons, stations, 5)
-        self.surprise = RunningMean((3, stations), SURPRISE_HALF_LIVES)
-        self.calms = RunningMean((2, stations), np.array([[6.0], [500.0]]))
-        self.issued = Pending(horizons, stations, 4)
+        self.expected = np.full((1, stations), np.nan)  # of the coming hour
+        self.repeats = RunningMean((1, stations), CLIMATE_HALF_LIFE)
+        self.calms = Calms(horizons, stations)
+        reversion = 3 * (0.98 ** np.arange(1, horizons + 1) - 1)
+        prior = by_horizon(horizons, *trust, 0, 0, 0, 0, reversion, *[0.0] * 5)
+        self.blend = PooledRidge(prior, stations, local=600, pooled=200)
+        self.spread = Spread(horizons, stations)
+        self.tails = Tails(horizons, stations, LEADING)
+        self.journal = Journal(horizons)
 
     @property
     def status(self) -> Ints:
         status = Status.OK if self.hours >= WARM_UP else Status.WARMING_UP
-        return np.full(self.calms.count.shape[1], status)
+        return np.full(self.expected.shape[1], status)
 
-    def step(self, now: Conditions, hints: Floats) -> tuple[SplicedLaw, Floats]:
-        """Learn from this hour, then forecast from `hints`: (horizons, stations, hints), in steps.
+    def step(self, history: History, now: Conditions, hints: Floats) -> tuple[SplicedLaw, Floats]:
+        """Learn what is due, then forecast from `hints`: (horizons, stations, hints), in steps.
 
         Returns the law and the expected absolute error, in steps.
         """
-        self._learn(now)
-        move = np.vecdot(hints, self.blend.ridge.coefficients[..., : hints.shape[-1]])
-        calm = self._chance_of_calm(now, np.maximum(now.speed + move * now.step, 0))
-        mean = self._mean(now, hints, calm)
-        inputs = self._spread_inputs(now, mean, calm)
-        error = USUAL_ERROR * np.exp(self.spread.predict(now.hour, inputs, (-2.5, 3)))
+        if lessons := self.journal.review(history):
+            self._learn(lessons)
+        self.hours += not np.isnan(now.observed).all()
+        surprise = self.spread.surprise(now.miss(self.expected[0]))
 
-        # A forecast from an estimated speed is wider, and teaches nothing.
-        measured = np.where(np.isnan(now.observed), np.nan, 1)
-        self.issued.note(now.hour, columns(calm, mean, error, now.step) * measured[:, None])
-        variance = (SD_PER_ERROR * error * now.step) ** 2 + now.doubt
-        shape = np.maximum(mean**2 / variance, 0.3)
-        return self.tail.splice(now, inputs[..., [0, 2, 3, 6, 7]], calm, shape, mean / shape), error
+        hinted = np.vecdot(hints, self.blend.coefficients[..., : hints.shape[-1]])
+        calm, calm_inputs = self.calms.step(now, now.speed + hinted * now.step)
+        blend_inputs = np.concatenate([hints, _context(now, hinted, calm, surprise)], axis=-1)
+        move = self.blend.predict(blend_inputs, -LONGEST_MOVE, LONGEST_MOVE)
+        error, spread_inputs = self.spread.step(now, surprise, move, calm)
 
-    def _learn(self, now: Conditions) -> None:
-        hour, observed = now.hour, now.observed
-        self.hours += bool(np.isfinite(observed).any())
-        calm, mean, error, step = np.moveaxis(self.issued.due(hour), -1, 0)
-        was_calm = np.where(np.isnan(observed), np.nan, observed == 0)
-        self.calm.learn_event(hour, was_calm, calm)
-        self.calms.update(was_calm)
-        self.surprise.update(np.abs(observed - (1 - calm[0]) * mean[0]) / step[0] / USUAL_ERROR)
-
-        wind = np.where(observed > 0, observed, np.nan)
-        miss = (wind - mean) / step
-        weight = np.minimum(USUAL_ERROR / error, 2) ** 1.5
-        self.blend.learn(hour, miss.clip(-HUBER * error, HUBER * error), weight)
-        self.spread.learn(hour, np.minimum(np.abs(miss) / error, 8) - 1)
-        self.tail.learn(hour, wind + 0 * mean)
-
-    def _chance_of_calm(self, now: Conditions, expected: Floats) -> Floats:
-        lately, usually = self.calms.mean(0.01, 1)
-        spread = now.step * self._ahead[:, None] ** 0.35
-        angle = 2 * np.pi * now.hour / 24
-        inputs = columns(
-            1.0,
-            expected / spread,
-            np.log(expected / spread + 0.2),
-            (np.log(usually) + 4) / 2,
-            now.speed == 0,
-            2 * (lately - usually),
-            np.sin(angle),
-            np.cos(angle),
+        variance = (SD_PER_ERROR * error * now.step) ** 2
+        mean = gamma_mean(now.speed + move * now.step, variance)
+        law, tails = self.tails.splice(
+            spread_inputs[..., :LEADING], calm, mean, variance + now.doubt, now.level
         )
-        return special.expit(self.calm.predict(now.hour, inputs, (-16, 5)))
 
-    def _mean(self, now: Conditions, hints: Floats, calm: Floats) -> Floats:
-        """The mean speed, should it not be calm."""
-        light = np.exp(-now.speed / now.step)
-        own = columns(1.0, *now.trends, 6 * calm, 3 * light)
-        inputs = np.concatenate([hints, own], axis=-1)
-        move = self.blend.predict(now.hour, inputs, (-15, 15))
-        return np.maximum(now.speed + move * now.step, LEAST_MEAN)
-
-    def _spread_inputs(self, now: Conditions, mean: Floats, calm: Floats) -> Floats:
-        surprise = np.log((self.surprise.mean(1, 0.1) + 0.15) / 1.15)
-        angle = 2 * np.pi * now.hour / 24
-        move = (mean - now.speed) / now.step
-        nearby = now.around(surprise)
-        return columns(
-            1.0,
-            *surprise,
-            *nearby[:2],
-            np.log((mean + 1) / (now.level + 1)),
-            np.minimum(np.abs(move), 5),
-            move.clip(-5, 5),
-            np.log((now.speed + 1) / (now.level + 1)),
-            now.trends[4].clip(-2, 3) / 2,
-            np.log(now.step / (0.6 + 0.08 * now.level)),
-            nearby[2],
-            2 * calm,
-            now.after_gap,
-            *(wave(k * angle) for k in (1, 2) for wave in (np.sin, np.cos)),
+        self.expected = (1 - calm[:1]) * mean[:1]
+        self.journal.note(
+            now.hour,
+            speed=now.observed,
+            step=now.step,
+            calm_inputs=calm_inputs,
+            blend_inputs=blend_inputs,
+            spread_inputs=spread_inputs,
+            move=move,
+            error=error,
+            tails=tails,
+            law=np.array([getattr(law, field.name) for field in fields(law)]),
         )
+        return self._cautious(law, now) if self.hours < YOUTH else law, error
+
+    def _learn(self, lessons: Lessons) -> None:
+        law, error = SplicedLaw(*lessons["law"].swapaxes(0, 1)), lessons["error"]
+        self.calms.learn(lessons["calm_inputs"], law.calm, lessons.outcome)
+        wind = np.where(lessons.outcome > 0, lessons.outcome, np.nan)
+        miss = (wind - law.mean() / (1 - law.calm)) / lessons["step"][:, None]
+        move = lessons["move"] + tamed(miss, error)
+        self.blend.learn(lessons["blend_inputs"], move, case_weight(error))
+        self.spread.learn(lessons["spread_inputs"], error, miss)
+        self.tails.learn(lessons["spread_inputs"][..., :LEADING], lessons["tails"], law, wind)
+
+    def _cautious(self, law: SplicedLaw, now: Conditions) -> SplicedLaw:
+        """The law rescaled, so that a small predicted move leaves its median at the last value.
+
+        Young coefficients are noisy, and where speeds are rounded the last value is often exact.
+        """
+        self.repeats.update(np.heaviside(-np.abs(now.change), 1))
+        small = now.step * (0.15 + self.repeats.pooled(0.2, 10)) * (1 - (self.hours / YOUTH) ** 4)
+        median = np.maximum(law.ppf(np.array(0.5)), 1e-9)
+        factor = 1 + limited(now.speed - median, small) / median
+        return law.scaled(np.where(now.observed > 0, factor.clip(2 / 3, 3 / 2), 1))
+
+
+def gamma_mean(median: Floats, variance: Floats) -> Floats:
+    """Solves median ≈ mean − variance/(3 mean), which keeps the mean positive for any median."""
+    return (median + np.sqrt(median**2 + 4 / 3 * variance)) / 2
+
+
+def _context(now: Conditions, hinted: Floats, calm: Floats, surprise: Floats) -> Floats:
+    """The blend's inputs besides the hints. Moves are larger in strong and in restless wind."""
+    return columns(
+        *now.trends,
+        1.0,
+        6 * calm,
+        3 * np.exp(-now.speed / now.step),
+        hinted * np.log((now.speed + 1) / (now.level + 1)),
+        hinted * surprise[1],
+    )

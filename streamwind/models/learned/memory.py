@@ -1,11 +1,11 @@
-"""What the learners keep from hour to hour: running means and forecasts awaiting their outcome.
+"""What the learners keep from hour to hour: their state, and running means.
 
 Stored arrays have shape (rows, stations, ...), where a row is usually a horizon.
 """
 
 import numpy as np
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Bools, Floats
 from streamwind.state import State, StationMoves
 
 
@@ -40,12 +40,18 @@ class RunningMean(Stateful):
 
     def __init__(self, shape: tuple[int, ...], half_life: Floats | float) -> None:
         self.total, self.count = np.zeros(shape), np.zeros(shape)
-        self._kept = np.broadcast_to(0.5 ** (1 / half_life), shape)
+        self._kept = 0.5 ** (1 / half_life)
 
     def update(self, values: Floats, row: int | slice = slice(None)) -> None:
         known = np.isfinite(values)
-        self.total[row] = self._kept[row] * self.total[row] + np.where(known, values, 0)
-        self.count[row] = self._kept[row] * self.count[row] + known
+        self.total[row] = self._kept * self.total[row] + np.where(known, values, 0)
+        self.count[row] = self._kept * self.count[row] + known
+
+    def update_many(self, values: Floats) -> None:
+        """Take several hours at once, along a first axis."""
+        kept = self._kept ** len(values)
+        self.total = kept * self.total + np.nansum(values, axis=0)
+        self.count = kept * self.count + np.isfinite(values).sum(axis=0)
 
     def mean(self, prior: Floats | float, worth: float) -> Floats:
         """The mean, had `worth` more values been equal to `prior`."""
@@ -57,41 +63,7 @@ class RunningMean(Stateful):
         return (total + worth * prior) / (count + worth)
 
 
-class Pending(Stateful):
-    """Values noted at issue time, (horizons, stations, width), until their hour comes.
-
-    With `rows` = 1, one row of values serves all horizons.
-    """
-
-    stored = ("values", "issued")
-
-    def __init__(self, horizons: int, stations: int, width: int, rows: int | None = None) -> None:
-        self.values = np.zeros((rows or horizons, stations, horizons, width))
-        # Each slot's issue hour, by station, so that a new station has nothing pending.
-        self.issued = np.full((1, stations, horizons), -np.inf)
-        self._ahead: Ints = np.arange(1, horizons + 1)
-        self._rows = np.arange(horizons) % len(self.values)
-
-    def note(self, hour: int, values: Floats) -> None:
-        slot = hour % len(self._ahead)
-        self.values[:, :, slot] = values
-        self.issued[:, :, slot] = hour
-
-    def due(self, hour: int) -> Floats:
-        """Row h − 1 holds what was noted for it h hours ago, or NaN."""
-        issued = hour - self._ahead
-        slots = issued % len(issued)
-        values = self.values[self._rows, :, slots]
-        values[self.issued[0, :, slots] != issued[:, None]] = np.nan
-        return values
-
-    def restore_state(self, state: State, moves: StationMoves) -> None:
-        # With another number of horizons the slots differ, and a few lessons are dropped.
-        if state["values"].shape[2:] == self.values.shape[2:]:
-            super().restore_state(state, moves)
-
-
-def columns(*parts: Floats | float) -> Floats:
+def columns(*parts: Floats | Bools | float) -> Floats:
     """Broadcast arrays against each other and set them side by side on a new last axis."""
     table = np.empty((*np.broadcast(*parts).shape, len(parts)))
     for column, part in enumerate(parts):
@@ -102,3 +74,8 @@ def columns(*parts: Floats | float) -> Floats:
 def or_zero(values: Floats) -> Floats:
     """`np.nan_to_num`, at a fifth of its cost on small arrays."""
     return np.where(np.isfinite(values), values, 0.0)
+
+
+def limited(values: Floats, size: Floats | float) -> Floats:
+    """`np.clip` to ±`size`, at half its cost on small arrays."""
+    return np.minimum(np.maximum(values, -size), size)

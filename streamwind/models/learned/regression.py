@@ -3,10 +3,10 @@
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.models.learned.memory import Pending, Stateful, columns, or_zero
+from streamwind.models.learned.memory import Stateful, columns, or_zero
 
-HALF_LIFE = 4000  # hours
-LONGEST_REFIT_INTERVAL = 24  # hours
+HALF_LIFE = 1200  # hours
+LONGEST_STEP = 4.0  # in log odds
 
 
 class PooledRidge(Stateful):
@@ -18,7 +18,7 @@ class PooledRidge(Stateful):
     station, so their network's β is zero. With `same_inputs`, all rows share one Gram matrix.
     """
 
-    stored = ("gram", "moment", "coefficients", "lessons", "refitted")
+    stored = ("gram", "moment", "coefficients")
 
     def __init__(
         self,
@@ -27,40 +27,44 @@ class PooledRidge(Stateful):
         *,
         local: float,
         pooled: float,
+        half_life: float = HALF_LIFE,
         private: int = 0,
         same_inputs: bool = False,
     ) -> None:
         rows, shared = prior.shape
         size = shared + private
         self._prior, self._local, self._pooled = prior, local, pooled
+        self._half_life = half_life
         self.gram = np.zeros((1 if same_inputs else rows, stations, size, size))
         self.moment = np.zeros((rows, stations, size))
         self.coefficients = np.zeros((rows, stations, size))
         self.coefficients[..., :shared] = prior[:, None]
-        self.lessons = self.refitted = 0
 
-    def predict(self, inputs: Floats) -> Floats:
-        return np.vecdot(inputs, self.coefficients)
+    def predict(self, inputs: Floats, low: float = -np.inf, high: float = np.inf) -> Floats:
+        """The linear predictor, held between two limits."""
+        return np.minimum(np.maximum(np.vecdot(inputs, self.coefficients), low), high)
 
-    def learn(self, inputs: Floats, target: Floats, weight: Floats | float) -> None:
-        """Add one case to each regression. Inputs are finite; a NaN weight skips the case."""
-        weighted = inputs * or_zero(np.asarray(weight))[..., None]
-        self.gram += np.einsum("...i,...j->...ij", weighted, inputs)
-        self.moment += weighted * or_zero(target)[..., None]
-        self.lessons += 1
-        # Young coefficients change fast, so they are refitted more often.
-        if self.lessons - self.refitted >= min(self.lessons / 16, LONGEST_REFIT_INTERVAL):
-            self._forget(0.5 ** ((self.lessons - self.refitted) / HALF_LIFE))
-            self._refit()
-            self.refitted = self.lessons
+    def learn(self, inputs: Floats, target: Floats, weight: Floats | float = 1.0) -> None:
+        """Add some hours' cases, along a first axis, and refit. A NaN target skips its case.
 
-    def revise(self, inputs: Floats, change: Floats) -> None:
-        """Move the targets of cases already learned; `change` includes their weight."""
-        self.moment += or_zero(inputs * change[..., None])
+        For a generalized linear model this is a step of Fisher scoring, with the predictor as it
+        was issued plus the working residual as the target.
+        """
+        weight = np.where(np.isnan(target), 0, weight)[:, : len(self.gram)]
+        inputs, target, weight = (np.moveaxis(a, 0, 2) for a in (inputs, or_zero(target), weight))
+        weighted = (inputs * weight[..., None]).mT
+        kept = 0.5 ** (target.shape[-1] / self._half_life)
+        self.gram = kept * self.gram + weighted @ inputs
+        self.moment = kept * self.moment + np.matvec(weighted, target)
+        self._refit()
 
-    def _forget(self, kept: float) -> None:
-        self.gram *= kept
-        self.moment *= kept
+    def learn_event(self, inputs: Floats, odds: Floats, chance: Floats, outcome: Floats) -> None:
+        """Logistic regression's step, for outcomes of 0 or 1 that were given this chance.
+
+        A great surprise gets more weight and a shorter step, or the first would overshoot.
+        """
+        weight = np.maximum(chance * (1 - chance), np.abs(outcome - chance) / LONGEST_STEP)
+        self.learn(inputs, odds + (outcome - chance) / weight, weight)
 
     def _refit(self) -> None:
         """The posterior mean. With A = (XᵀWX + local I)⁻¹ and m = XᵀWy at each station,
@@ -76,35 +80,6 @@ class PooledRidge(Stateful):
         pull = local * alone.sum(axis=1)[:, :shared] + self._pooled * self._prior
         network = np.linalg.solve(precision[:, :shared, :shared], pull[..., None])[..., 0]
         self.coefficients[:] = alone + local * np.matvec(inverse[..., :shared], network[:, None])
-
-
-class DelayedRegression(Stateful):
-    """A generalized linear model for outcomes that arrive h hours after their inputs.
-
-    Each outcome is one step of Fisher scoring: a least-squares case whose target is the linear
-    predictor as it was issued, plus the working residual.
-    """
-
-    def __init__(self, prior: Floats, stations: int, *, local: float, pooled: float) -> None:
-        self.ridge = PooledRidge(prior, stations, local=local, pooled=pooled)
-        self.pending = Pending(len(prior), stations, prior.shape[1] + 1)
-
-    def predict(self, hour: int, inputs: Floats, limits: tuple[float, float]) -> Floats:
-        """The linear predictor, held within `limits`: (horizons, stations)."""
-        predictor = self.ridge.predict(inputs).clip(*limits)
-        self.pending.note(hour, np.concatenate([inputs, predictor[..., None]], axis=-1))
-        return predictor
-
-    def learn(self, hour: int, residual: Floats, weight: Floats | float = 1.0) -> None:
-        """Learn from the predictions that were made for this hour. NaN skips a case."""
-        due = self.pending.due(hour)
-        target = due[..., -1] + residual
-        self.ridge.learn(or_zero(due[..., :-1]), target, np.where(np.isnan(target), 0, weight))
-
-    def learn_event(self, hour: int, outcome: Floats, chance: Floats) -> None:
-        """Logistic regression's step, for an outcome of 0 or 1 that was given this chance."""
-        variance = chance * (1 - chance)
-        self.learn(hour, (outcome - chance) / variance, variance)
 
 
 def by_horizon(horizons: int, *prior: Floats | float) -> Floats:

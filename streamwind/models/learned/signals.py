@@ -3,63 +3,78 @@
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
-from streamwind.models.history import History
-from streamwind.models.learned.conditions import Conditions
-from streamwind.models.learned.memory import RunningMean, Stateful, or_zero
+from streamwind.models.learned.conditions import Conditions, shares
+from streamwind.models.learned.memory import RunningMean, Stateful, limited, or_zero
 from streamwind.network import Network
 
 NEIGHBOURS = 12
 PER_NEIGHBOUR = 4
-SHARED = 49
+SHARED = 53
+
+HABIT_HALF_LIVES = np.array([4.0, 20.0])  # days
+SECTOR_HALF_LIFE = 2000  # hours
+_BEARINGS = np.radians(np.arange(0, 360, 30))
+_SECTORS = np.column_stack([np.sin(_BEARINGS), np.cos(_BEARINGS)])
 
 
 class Signals(Stateful):
+    """`SHARED` inputs that mean the same at every station, then `PER_NEIGHBOUR` of each neighbour.
+
+    They are scaled to a size of about 1, so that one ridge penalty suits them all. What was not
+    measured is zero.
+    """
+
     def __init__(self, network: Network) -> None:
         stations = len(network)
         self.neighbours: Ints = network.nearest(NEIGHBOURS)
         offsets = network.positions - network.positions[:, None]
         self._bearings = offsets / np.maximum(network.distances, 1e-3)[..., None]
-        self.habit = RunningMean((24, stations, 2), np.array([4.0, 20.0]))
+        self.habit = RunningMean((24, stations, 2), HABIT_HALF_LIVES)
+        self.by_sector = RunningMean((len(_SECTORS), stations, 2), SECTOR_HALF_LIFE)
         self.gustiness = RunningMean((1, stations), 24)
 
-    def step(self, history: History, now: Conditions) -> Floats:
-        angle = np.radians(history.direction(3))
-        heading = np.stack([np.sin(angle), np.cos(angle)])
-        wind = heading * now.recent[-3:] / now.step / 4
-        turn = or_zero(wind[:, -1] - wind[:, 0]) * 2
-        wind = or_zero(wind[:, -1])
-        u, v = heading = or_zero(heading[:, -1])
-        upwind = now.near * np.exp(3 * np.vecdot(self._bearings, heading.T[:, None]) - 3)
-        clock = 2 * np.pi * now.hour / 24 * np.arange(1, 4)
-        daily = np.concatenate([np.sin(clock), np.cos(clock)])[:, None] * np.ones_like(u)
+    def step(self, now: Conditions) -> Floats:
+        """Shape (stations, inputs)."""
+        east, north = now.heading
+        wind = now.heading * (now.speed / now.step / 4)
+        shift = or_zero(now.headings[-1] * now.speed - now.headings[0] * now.recent[-3]) / now.step
+        veer = 2 * or_zero((now.headings[0] * now.headings[-1].conj()).imag)
+        shortfall, gust, habit = self._shortfall(now), self._gust(now), self._habit(now)
+        upwind = shares(now.near * np.exp(3 * np.matvec(self._bearings, now.heading.T) - 3))
 
-        change = np.where(now.after_gap, np.nan, now.observed - now.recent[-2]) / now.step
-        self.habit.update(change[:, None], now.hour % 24)
-        habit = 2 * self.habit.mean(0, 1)[(now.hour + np.arange(1, 4)) % 24]
-        habit = habit.transpose(2, 0, 1).reshape(6, -1)
+        local = np.concatenate([now.trends, [veer], habit])
+        carried = np.concatenate([now.trends, [shortfall, gust]])
+        constant = np.ones_like(east)
+        shared = [
+            [constant, shortfall, gust, shift.real / 2, shift.imag / 2],
+            now.daily[:, None] * constant,
+            now.daily[:2, None] * now.anomaly,
+            wind,
+            [east, north, 2 * east * north, east**2 - north**2],
+            local,
+            now.around(local),
+            carried @ upwind.T,
+            habit[3:] * (now.anomaly / 2),
+        ]
+        theirs = np.array([now.anomaly, now.trends[2], *wind]).T[self.neighbours]
+        inputs = np.concatenate([np.concatenate(shared).T, theirs.reshape(len(east), -1)], axis=1)
+        return limited(inputs, 10)
 
-        gust = (history.gust(1)[0] - now.observed) / now.step
-        self.gustiness.update(gust)
-        gust = or_zero(gust - self.gustiness.mean(0, 1e-6)[0]) / 2
-        shared = np.vstack(
-            [
-                np.ones_like(u),
-                now.trends,
-                daily,
-                wind,
-                heading,
-                2 * u * v,
-                u * u - v * v,
-                now.around(now.trends),
-                now.around(now.trends, upwind),
-                now.trends[4] * daily[[0, 3]],
-                turn,
-                gust,
-                now.around(gust, upwind),
-                habit,
-                now.around(habit),
-                habit[3:] * now.trends[4] / 2,
-            ]
-        )
-        theirs = np.vstack([now.trends[[4, 2]], wind]).T[self.neighbours]
-        return np.hstack([shared.T, theirs.reshape(len(u), -1)]).clip(-10, 10)
+    def _shortfall(self, now: Conditions) -> Floats:
+        """The neighbours' speed times their usual ratio in this direction, less the station's."""
+        closeness = np.exp(4 * (_SECTORS @ now.heading - 1))[..., None]
+        around = now.around(now.speed)
+        self.by_sector.update(closeness * np.array([now.observed, around + 0 * now.observed]).T)
+        own, theirs = (closeness * self.by_sector.total).sum(axis=0).T + 1e-3
+        return np.where(around > 0, around * own / theirs - now.speed, 0) / (2 * now.step)
+
+    def _gust(self, now: Conditions) -> Floats:
+        """How much gustier it is than over the last day."""
+        self.gustiness.update(now.gust)
+        return or_zero(now.gust - self.gustiness.mean(0, 1e-6)[0]) / 2
+
+    def _habit(self, now: Conditions) -> Floats:
+        """The usual change in each of the next three hours of the day, lately and for weeks."""
+        self.habit.update(now.change[:, None], now.hour % 24)
+        coming = self.habit.mean(0, 1)[(now.hour + np.arange(1, 4)) % 24]
+        return 2 * coming.transpose(2, 0, 1).reshape(6, -1)
