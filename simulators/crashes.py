@@ -1,7 +1,8 @@
-"""Two workers under `kill -9` and broker restarts, against a run that nothing disturbs."""
+"""Two workers under `kill -9`, freezes and broker restarts, against a run that nothing disturbs."""
 
 import itertools
 import random
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +20,7 @@ NAMES = ("north", "east", "south", "west")
 NETWORKS = [Network(name, TOWERS[4 * i : 4 * i + 4]) for i, name in enumerate(NAMES)]
 FIRST_HOUR, FEWEST_HOURS = 120, 30  # of the simulation, so that a storm comes early
 SECONDS_PER_HOUR = 1.0
-KILLS_PER_BROKER_RESTART = 10
+ROUND = 10  # kills, with one broker restart and one frozen worker
 
 
 def feed(topics: Topics, seed: int, done: threading.Event) -> list[list[Record | bytes]]:
@@ -45,6 +46,14 @@ def await_moment(topics: Topics, victim: Worker, kill: int, chance: random.Rando
         time.sleep(0.002)
 
 
+def freeze(victim: Worker, other: Worker) -> None:
+    """Hold a worker still until the other has taken its networks, then let it go on, stale."""
+    victim.process.send_signal(signal.SIGSTOP)
+    wait_for(lambda: other.metric("streamwind_network_up") == len(NETWORKS), "a takeover", 300)
+    victim.process.send_signal(signal.SIGCONT)
+    wait_for(lambda: other.metric("streamwind_network_up") < len(NETWORKS), "its return", 300)
+
+
 def configure(drill: Drill, topics: Topics, name: str) -> Path:
     (drill.folder / name).mkdir()
     return write_config(drill.folder / name, topics, NETWORKS, models=drill.models, samples=20)
@@ -66,7 +75,9 @@ def disturb(drill: Drill, topics: Topics, kills: int) -> list[list[Record | byte
         for kill in range(kills):
             victim = chance.randrange(2)
             await_moment(topics, workers[victim], kill, chance)
-            if kill % KILLS_PER_BROKER_RESTART == 1:
+            if kill % ROUND == 6:
+                freeze(workers[victim], workers[1 - victim])
+            if kill % ROUND == 1:
                 drill.broker.kill()
                 drill.broker.start()
                 restarts += 1

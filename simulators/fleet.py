@@ -93,6 +93,8 @@ def run(drill: Drill) -> None:
             with Worker(config) as second:
                 paired = time_hours(drill, topics, networks, [first, second], list(wind))
 
+    per_station = topics.forecast_bytes / (2 * timed * count * len(TOWERS))
+    drill.note(f"forecasts: {per_station / 1000:.0f} kB for each station and hour")
     wanted = 2 * timed * count * len(TOWERS) * len(drill.models)
     drill.expect("different forecasts", len(topics.forecasts), wanted)
     drill.expect("forecast records", topics.forecasts.total(), wanted)

@@ -82,6 +82,7 @@ class Topics:
         self._counting: Any = None
         self.forecasts: Counter[bytes] = Counter()
         """How often `await_forecasts` has seen each network, station, model and hour."""
+        self.forecast_bytes = 0
 
     def __enter__(self) -> "Topics":
         return self
@@ -146,6 +147,7 @@ class Topics:
         while self.forecasts.total() < count:
             records = wait_for(more, "a forecast", 300, pause=0)
             self.forecasts.update(r.value[: r.value.index(b'"status"')] for r in records)
+            self.forecast_bytes += sum(len(record.value) for record in records)
 
     def in_transaction(self) -> bool:
         """Whether some forecasts have been sent and not yet committed."""
