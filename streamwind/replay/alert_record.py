@@ -62,7 +62,7 @@ class AlertRecord:
         self._speeds: deque[Floats] = deque(maxlen=HORIZONS + 1)
         self._chances: deque[Floats] = deque(maxlen=HORIZONS)
         self._thresholds = np.array([watch, *TRADE_OFF])
-        self._cases_at = np.zeros(len(self._thresholds))
+        self._alerted = np.zeros((len(self._thresholds), 3))  # cases, their chances, their events
         self._cases, self._events, self._squared_error = 0, 0, 0.0
 
     def add(self, hour: int, speed: Floats, chance: Floats, levels: Ints) -> None:
@@ -90,7 +90,7 @@ class AlertRecord:
             "onsets": len(self.onsets),
             "onsets_warned": len(warned),
             "median_lead_hours": np.median([o.lead_hours for o in warned]) if warned else None,
-            "hours_alerted": ratio(self._cases_at[0], self._cases),
+            **self._while_alerted(*self._alerted[0]),
             "alarms": {
                 level.label: {"raised": episodes.raised, "false": episodes.false}
                 for level, episodes in self._episodes.items()
@@ -99,9 +99,9 @@ class AlertRecord:
                 {
                     "probability": threshold,
                     "onsets_warned": sum(o.probability >= threshold for o in self.onsets),
-                    "hours_alerted": ratio(cases, self._cases),
+                    **self._while_alerted(*sums),
                 }
-                for threshold, cases in zip(TRADE_OFF, self._cases_at[1:], strict=True)
+                for threshold, sums in zip(TRADE_OFF, self._alerted[1:], strict=True)
             ],
             "storms": [
                 {
@@ -115,6 +115,13 @@ class AlertRecord:
             ],
         }
 
+    def _while_alerted(self, cases: float, expected: float, followed: float) -> dict[str, Any]:
+        return {
+            "hours_alerted": ratio(cases, self._cases),
+            "hours_followed": int(followed),
+            "hours_followed_expected": round(float(expected), 2),
+        }
+
     def _verify(self, chance: Floats, speeds: Floats) -> None:
         """`speeds` run from the issue time to the last horizon."""
         known = np.isfinite(speeds).all(axis=0)
@@ -122,7 +129,8 @@ class AlertRecord:
         self._cases += len(chance)
         self._events += int(happened.sum())
         self._squared_error += float(((chance - happened) ** 2).sum())
-        self._cases_at += (chance >= self._thresholds[:, None]).sum(axis=1)
+        terms = np.column_stack([np.ones_like(chance), chance, happened])
+        self._alerted += (chance >= self._thresholds[:, None]) @ terms
 
     def _note_exceedance(self, hour: int, station: int, speed: float) -> None:
         if hour - self._last_over[station] > QUIET_HOURS:

@@ -40,3 +40,10 @@ def test_an_alarm_is_false_unless_cut_out_follows_within_three_hours(lull, false
 def test_the_brier_score_is_that_of_any_of_the_next_three_hours():
     summary = verified([(5, 0.1), (5, 0.5), (5, 1.0), (5, 0), (30, 0), (5, 0)])
     assert summary["brier"] == pytest.approx((0.1**2 + 0.5**2 + 0) / 3, rel=1e-5)
+
+
+def test_hours_under_alert_are_compared_with_the_chances_given():
+    summary = verified([(5, 0.05), (5, 0.2), (5, 0.5), (5, 0.7), (5, 0), (30, 0), (5, 0)])
+    assert (summary["hours_followed"], summary["hours_followed_expected"]) == (2, 1.4)
+    at = {row["probability"]: row for row in summary["trade_off"]}
+    assert (at[0.6]["hours_followed"], at[0.6]["hours_followed_expected"]) == (1, 0.7)

@@ -5,6 +5,8 @@ import pytest
 from streamwind.replay.report.findings import findings, network_storms
 
 NO_ALERTS = {
+    "hours_followed": 0,
+    "hours_followed_expected": 0,
     "onsets": 0,
     "onsets_warned": 0,
     "median_lead_hours": None,
@@ -12,14 +14,15 @@ NO_ALERTS = {
 }
 
 
-def answers(ratios=(1, 1, 1), margin=0.02, **figures):
+def answers(ratios=(1, 1, 1), margin=0.02, alerts=(), **figures):
     usual = {"cases": 1000, "coverage_90": 0.9, "over_q99": 0.01} | figures
     horizons = {
         str(h): usual
         | {"crps_ratio": r, "crps_ratio_interval": margin and [r - margin, r + margin]}
         for h, r in enumerate(ratios, 1)
     }
-    scores = {"models": {"persistence": {}, "ours": {"horizons": horizons}}, "alerts": NO_ALERTS}
+    models = {"persistence": {}, "ours": {"horizons": horizons}}
+    scores = {"models": models, "alerts": NO_ALERTS | dict(alerts)}
     return [finding.answer for finding in findings(scores, 0.1)]
 
 
@@ -49,6 +52,15 @@ def test_skill_is_claimed_only_beyond_chance(ratios, margin, answer):
 )
 def test_calibration_is_judged_on_the_interval_and_the_tail(figures, answer):
     assert answers(**figures)[1] == answer
+
+
+@pytest.mark.parametrize(
+    ("followed", "expected", "word"),
+    [(50, 125, "overstated"), (90, 40, "understated"), (90, 100, "Yes"), (0, 5, "Yes")],
+)
+def test_chances_of_cut_out_are_judged_once_there_are_enough(followed, expected, word):
+    alerts = {"hours_followed": followed, "hours_followed_expected": expected}
+    assert word in answers(alerts=alerts)[1]
 
 
 def test_onsets_within_hours_of_each_other_are_one_storm():

@@ -90,7 +90,7 @@ def trade_off(alerts: Record, settings: AlertSettings) -> Markup:
     axes = new_axes(4.7, 3.9)
     axes.plot(*points.T, "o-", color=BLUE, clip_on=False)
     axes.set(xlim=(0, 1.2 * points[:, 0].max() or 0.01), ylim=(-0.07, 1.1))
-    axes.set(xlabel="hours under alert", ylabel="cut-outs warned of")
+    axes.set(xlabel="time under alert", ylabel="cut-outs warned of")
     _in_percent(axes)
 
     names = {settings.watch: " (watch)", settings.warning: " (warning)"}

@@ -13,6 +13,7 @@ Record = dict[str, Any]
 ENOUGH_CASES = 200  # to say anything of a 99% quantile
 TRUE_COVERAGE = (0.87, 0.93)
 TRUE_TAIL = 0.02
+ENOUGH_ALERTED, TRUE_FACTOR = 30, 1.5  # hours that cut-out followed, against those expected
 SAME_STORM = timedelta(hours=12)  # between one station's onset and the next's
 
 
@@ -37,9 +38,10 @@ class NetworkStorm:
 def findings(scores: Record, watch: float) -> list[Finding]:
     model = next((name for name in scores["models"] if name != YARDSTICK), YARDSTICK)
     horizons = {h: scores["models"][model]["horizons"][str(h)] for h in range(1, HORIZONS + 1)}
+    calibration = _calibration(model, list(horizons.values()), scores["alerts"])
     return [
         Finding("Is it better than persistence?", *_skill(model, horizons)),
-        Finding("Are the probabilities true?", *_calibration(model, list(horizons.values()))),
+        Finding("Are the probabilities true?", *calibration),
         Finding("Were storms warned of?", *_warnings(scores["alerts"], watch)),
         Finding("How many alarms were false?", *_false_alarms(scores["alerts"])),
     ]
@@ -94,7 +96,7 @@ def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:
     return "No clear difference", detail
 
 
-def _calibration(model: str, horizons: list[Record]) -> tuple[str, str]:
+def _calibration(model: str, horizons: list[Record], alerts: Record) -> tuple[str, str]:
     if min(figures["cases"] for figures in horizons) < ENOUGH_CASES:
         return "Too few hours to tell", f"That takes {ENOUGH_CASES} forecasts at each horizon."
     covered = [figures["coverage_90"] for figures in horizons]
@@ -103,12 +105,22 @@ def _calibration(model: str, horizons: list[Record]) -> tuple[str, str]:
         f"The wind fell inside the {model} model's 90% interval {_span(covered)} of the time. "
         f"It passed the 99% quantile {_span(exceeded, 1)} of the time, where 1% is right."
     )
+    followed, expected = alerts["hours_followed"], alerts["hours_followed_expected"]
+    if judged := max(followed, expected) >= ENOUGH_ALERTED:
+        detail += (
+            f" Cut-out followed {followed:,} of the hours under alert, "
+            f"where the chances given add up to {expected:,.0f}."
+        )
     if min(covered) < TRUE_COVERAGE[0]:
         return "No, they are too sure", detail
     if max(exceeded) > TRUE_TAIL:
         return "They understate strong wind", detail
     if max(covered) > TRUE_COVERAGE[1]:
         return "They are too cautious", detail
+    if judged and expected > TRUE_FACTOR * followed:
+        return "Mostly, but cut-out is overstated", detail
+    if judged and followed > TRUE_FACTOR * expected:
+        return "Mostly, but cut-out is understated", detail
     return "Yes, closely", detail
 
 
@@ -141,7 +153,8 @@ def _false_alarms(alerts: Record) -> tuple[str, str]:
 def _of(part: int, whole: int, noun: str) -> str:
     if whole == 1:
         return f"the only {noun}" if part else f"no {noun}"
-    return f"{f'{part:,}' if part else 'none'} of the {counted(whole, noun)}"
+    how_many = {0: "none", whole: "each"}.get(part, f"{part:,}")
+    return f"{how_many} of the {counted(whole, noun)}"
 
 
 def share(part: float) -> str:
