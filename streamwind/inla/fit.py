@@ -49,12 +49,12 @@ class Fit(NamedTuple):
 
 
 def fit(
-    model: LatentModel, start: Start | None = None, moved: int = 1, tune_after: float = 0.0
+    model: LatentModel, start: Start | None = None, moved: int = 1, tuning_gap: float = 1
 ) -> Fit:
     """Fit the model, whose window ends `moved` steps later than that of `start`.
 
-    With no start the fit is cold. The latent mode is always found anew, and θ once the share
-    `tune_after` of the window is new. Raises FitError if the numbers break down.
+    With no start the fit is cold. The latent mode is always found anew, and θ once the window
+    has moved `tuning_gap` steps. Raises FitError if the numbers break down.
     """
     start = start and _aged(start, moved, model)
     try:
@@ -62,7 +62,7 @@ def fit(
             theta = start.theta if start else np.array([prior.start for prior in model.priors])
             latent = starting_latent(model, start, moved)
             mode = approximate(Conditional(model, theta), latent, tolerance=_LATENT_TOLERANCE)
-            if start and start.since_tuned < tune_after * len(model.response):
+            if start and start.since_tuned < tuning_gap:
                 field, coefficients = model.split_latent(mode.latent)
                 return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
             return _tune(mode, start)

@@ -60,12 +60,12 @@ def test_warm_fits_follow_the_cold_ones_in_fewer_steps(moved):
     assert np.abs(fitted[0] - fitted[1]).mean() < 0.01
 
 
-def test_hyperparameters_rest_until_enough_of_the_window_is_new():
+def test_hyperparameters_rest_between_tunings():
     model, _ = simulate("gamma", spatial_field(), 50)
     start = fit(window(model, 0, 40)).next_start
     moved = []
     for first in range(1, 9):
-        before, start = start, fit(window(model, first, 40), start, tune_after=0.1).next_start
+        before, start = start, fit(window(model, first, 40), start, tuning_gap=4).next_start
         moved.append(not np.array_equal(start.theta, before.theta))
     assert moved == [False, False, False, True] * 2
 

@@ -10,10 +10,8 @@ from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.paper.neighbours import Neighbourhood, choose_neighbours
 from streamwind.models.paper.parameters import stand_in
-from streamwind.models.paper.stages import Outcome, Stages, Window
+from streamwind.models.paper.stages import DAY, Outcome, Stages, Window
 from streamwind.state import State, StationMoves
-
-_CHOICE_LIFE = 24  # hours
 
 
 class Site:
@@ -44,7 +42,7 @@ class OffsiteModel(Model):
         sides, settings = context.network.sides.values(), context.paper.priors
         size = {station: len(side) for side in sides for station in side.tolist()}
         self._sites = [Site(station, size[station], context, tail) for station in sorted(size)]
-        self.memory = max(site.window for site in self._sites) + 1
+        self.memory = max(site.window for site in self._sites) + DAY
         self._field = Field(
             single_series(),
             (priors.diffuse_precision_prior("precision", *settings.offsite_precision),),
@@ -55,8 +53,9 @@ class OffsiteModel(Model):
 
     def step(self, history: History) -> Prediction:
         context, speed = self._context, history.speed(self.memory)
-        if self._chosen_at is None or history.hour - self._chosen_at >= _CHOICE_LIFE:
-            self._choose_neighbours(history)
+        midnight = history.hour - history.hour % DAY
+        if self._chosen_at != midnight:
+            self._choose_neighbours(history, midnight)
         filled = carry_forward(speed)
         outcomes = [self._refit(site, history.hour, speed, filled) for site in self._sites]
 
@@ -99,12 +98,14 @@ class OffsiteModel(Model):
             dominant_directions={s: n.directions for s, n in chosen.items() if n.directions},
         )
 
-    def _choose_neighbours(self, history: History) -> None:
-        speed, direction = history.speed(self.memory), history.direction(self.memory)
+    def _choose_neighbours(self, history: History, midnight: int) -> None:
+        """Choose from the hours up to midnight, so that it does not matter when a model began."""
+        past = slice(self.memory - (history.hour - midnight))
+        speed, direction = history.speed(self.memory)[past], history.direction(self.memory)[past]
         for site in self._sites:
             window = speed[-site.window :], direction[-site.window :, site.station]
             site.adopt(choose_neighbours(self._context.network, site.station, *window))
-        self._chosen_at = history.hour
+        self._chosen_at = midnight
 
     def _refit(self, site: Site, hour: int, speed: Floats, filled: Floats) -> Outcome:
         covariates = filled[-site.window - 1 : -1, site.neighbours]

@@ -14,9 +14,9 @@ from streamwind.state import State
 
 log = logging.getLogger(__name__)
 
-# The share of the window that must be new before a stage's hyperparameters are tuned again.
-# The few exceedances move the tail's slowly.
-TUNE_AFTER = {"gamma": 1 / 60, "bernoulli": 1 / 20, "pareto": 1 / 20}
+# Hours between tunings of each stage's hyperparameters, in a window of five days. The few
+# exceedances move the tail's slowly.
+TUNING_GAPS = {"gamma": 2, "bernoulli": 6, "pareto": 6}
 
 
 class Stage:
@@ -32,9 +32,11 @@ class Stage:
         began = time.perf_counter()
         warm = self._start if hour - self._hour < len(model.response) else None
         moved, self._hour, self._start = hour - self._hour, hour, None
+        # A longer window changes more slowly, but one wild hour can still move its mode.
+        gap = TUNING_GAPS[self._name] * min(len(model.response) / 120, 3)
         for attempt, start in enumerate([warm, None] if warm else [None]):
             try:
-                mode, next_start, steps = fit(model, start, moved, TUNE_AFTER[self._name])
+                mode, next_start, steps = fit(model, start, moved, gap)
                 posterior = integrate(mode) if self._integrated else Posterior.at_mode(mode)
             except FitError as error:
                 self._log_failure(error, was_warm=start is not None)

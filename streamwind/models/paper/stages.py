@@ -14,10 +14,10 @@ from streamwind.inla.posterior import Posterior
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
-from streamwind.models.paper.stage import TUNE_AFTER, Stage
+from streamwind.models.paper.stage import TUNING_GAPS, Stage
 from streamwind.state import State
 
-_DAY = 24
+DAY = 24
 _FEWEST_HOURS = 24
 _FEWEST_EXCEEDANCES = 5
 _MORE_FOR_EACH_SLOPE = 3
@@ -103,7 +103,7 @@ class Stages:
         self._tail = tail
         self._stages = {
             name: Stage(name, part, context.network.name, settings.integration == "ccd")
-            for name in TUNE_AFTER
+            for name in TUNING_GAPS
         }
         shape, rate = settings.priors.gamma_shape
         tail_prior = priors.tail_prior("tail_shape", *settings.priors.tail_shape)
@@ -121,7 +121,7 @@ class Stages:
             return Outcome(None, Status.WARMING_UP)
         limit, chance = self._settings.priors.daily_sd
         cycle_prior = priors.precision_prior("daily_precision", limit * window.wind_sd(), chance)
-        effects = Effects(_DAY, cycle_prior, window.slopes)
+        effects = Effects(DAY, cycle_prior, window.slopes)
         design = effects.design(window.hour + np.arange(1 - len(speed), 1), window.covariates)
         refits: list[Refit] = []
 

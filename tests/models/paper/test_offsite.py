@@ -3,8 +3,10 @@ import pytest
 from scipy import signal
 
 from streamwind.models.paper.offsite import carry_forward
+from streamwind.models.paper.stages import DAY
 from streamwind.network import HourReadings, Network, Station
 from tests.models.paper.examples import Run, hyperparameters, medians, wind
+from tests.support import line_of_stations
 
 # The far station stretches the mean distance, which is how far a station looks.
 PLACES = {"far": (47, -110), "middle": (45, -120), "north": (45.2, -120), "west": (45, -120.3)}
@@ -12,8 +14,8 @@ NETWORK = Network("four", [Station(name, *place) for name, place in PLACES.items
 
 
 def test_the_window_is_five_days_for_each_station_on_the_side():
-    assert Run("offsite:paper").model.memory == 3 * 120 + 1
-    assert Run("offsite:paper", offsite_window_hours=100).model.memory == 100 + 1
+    assert Run("offsite:paper").model.memory == 3 * 120 + DAY
+    assert Run("offsite:paper", offsite_window_hours=100).model.memory == 100 + DAY
 
 
 def test_wind_that_arrives_from_a_neighbour_is_foreseen():
@@ -40,6 +42,17 @@ def test_neighbours_follow_the_wind_round():
             assert np.isfinite(medians(run.model.step(run.history))).all()
             chosen.append(run.model.layout().neighbours["middle"])
     assert chosen == [("west",), ("north",)]
+
+
+def test_neighbours_do_not_depend_on_when_the_model_began():
+    network = line_of_stations(6)
+    speeds = np.random.default_rng(0).gamma(8, size=(70, 6))
+    early, late = (Run("offsite:gamma", network) for _ in range(2))
+    early.after(speeds[:50])
+    early.after(speeds[50:])
+    late.after(speeds)
+    assert any(late.model.layout().neighbours.values())
+    assert early.model.layout() == late.model.layout()
 
 
 def test_a_dull_first_day_does_not_switch_the_autoregression_off_for_good():
