@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from streamwind.arrays import Bools, Floats, Ints
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?"
+_GROUPED = r"^(-?\d{1,3})(?: (\d{3}(?:[.,]\d+)?)|,(\d{3}\.\d+)|\.(\d{3},\d+))$"
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Cells:
         """Each text's number, with a decimal point or comma, and what follows it, as in `12 kn`."""
         if self.matching(r"(-?\d+(\.\d+)?)?").all():
             return to_floats(self.texts), Cells(np.zeros(len(self.texts), int), pa.array([""]))
-        cells = self.plain()
+        cells = self.plain().sub(_GROUPED, r"\1\2\3\4")
         # Among decimal commas, 9.999 is a code in the thousands; and the other way round.
         for mark, other in ((r"\.", ","), (",", r"\.")):
             thousands = rf"-?[1-9]\d{{0,2}}{mark}\d{{3}}"

@@ -3,7 +3,7 @@
 import io
 import json
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
@@ -29,7 +29,7 @@ _UNREAD = {
     b"\xfd7zXZ": "packed with xz; unpack it first",
     b"7z\xbc\xaf": "packed with 7-Zip; unpack it first",
 }
-_MOST_SHEET_ROWS, _MOST_CELLS, _MOST_KEYS = 1_048_576, 200_000_000, 2000
+_MOST_SHEET_ROWS, _MOST_CELLS, _MOST_UNTYPED_CELLS = 1_048_576, 200_000_000, 30_000_000
 
 
 def tables(source: Source, find: HeaderFinder, expected: Sequence[str] = ()) -> dict[str, Table]:
@@ -77,8 +77,7 @@ def _sheets(data: bytes, find: HeaderFinder) -> dict[str, Table]:
     with _damage_in("an xlsx workbook"):
         for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True):
             sheet.reset_dimensions()
-            rows = islice(sheet.iter_rows(values_only=True), _MOST_SHEET_ROWS)
-            grids[sheet.title] = Rows.of(enumerate((list(map(text_of, r)) for r in rows), 1))
+            grids[sheet.title] = Rows.of(_sheet_rows(sheet.iter_rows(values_only=True)))
     found = {}
     for title, grid in grids.items():
         if header := find(grid.head(SEARCHED_LINES)):
@@ -88,6 +87,19 @@ def _sheets(data: bytes, find: HeaderFinder) -> dict[str, Table]:
     return found
 
 
+def _sheet_rows(rows: Iterable[Sequence[object]]) -> Iterator[tuple[int, list[str]]]:
+    cells = 0
+    for line, row in enumerate(islice(rows, _MOST_SHEET_ROWS), 1):
+        # One far-off cell makes a row of thousands, at the cost of a few bytes.
+        _limit_cells(cells := cells + len(row), _MOST_UNTYPED_CELLS)
+        yield line, [text_of(value) for value in row]
+
+
+def _limit_cells(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"it has more than {most:,} cells; keep only the wind's columns")
+
+
 def _parquet(data: bytes) -> Table:
     from pyarrow import parquet
 
@@ -95,8 +107,9 @@ def _parquet(data: bytes) -> Table:
         file = parquet.ParquetFile(pa.BufferReader(data))
         about = file.metadata
         size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-        if about.num_rows * about.num_columns > _MOST_CELLS or size > 4 * MOST_UNPACKED:
-            raise InputError("it is too large to read at once; keep only the wind's columns")
+        _limit_cells(about.num_rows * about.num_columns, _MOST_CELLS)
+        if size > 4 * MOST_UNPACKED:
+            raise InputError("it unpacks too large; keep only the wind's columns")
         content = file.read()
         content.validate(full=True)
         table = frame_table("Parquet", content.to_pandas())
@@ -119,7 +132,8 @@ def _json(text: str) -> Table:
         numbered = {number: _parse(line) for number, line in lines if line.strip()}
     records = {number: value for number, value in numbered.items() if isinstance(value, dict)}
     keys = dict.fromkeys(key for record in records.values() for key in record)
-    if not 0 < len(keys) <= _MOST_KEYS:
+    _limit_cells(len(keys) * len(records), _MOST_UNTYPED_CELLS)
+    if not keys:
         raise NoWindError("it is JSON, but neither one flat object a line nor an array of them")
     columns = {
         text_of(key): pa.array(

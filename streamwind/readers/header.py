@@ -51,7 +51,7 @@ def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
             # Spaces also part a date from its time, and so find more than is there.
             scores[separator] = header.score * (0.4 if separator.startswith(" ") else 1), header
     if not scores:
-        raise NoWindError(f"no table was found in its first {SEARCHED_LINES:,} lines")
+        raise NoWindError(f"no table of data was found in its first {SEARCHED_LINES:,} lines")
     separator = max(scores, key=lambda separator: scores[separator][0])
     kind = f"text separated by {SEPARATORS[separator]}"
     rows, header = split_cells(lines, separator), scores[separator][1]

@@ -19,6 +19,7 @@ _SCALED = re.compile(
     r"(?i)beaufort|(?<![a-z])(bft|tenths?|miles|[x*×/] ?10+|10+ ?[x*×]|0[.,]0*1)(?![a-z\d])"
 )
 _OTHER_UNITS = re.compile(r"(?i)[(\[]?(deg\w*|°\w?|%|hpa|ts|rn|utc|avg|smp|bft|-+)[)\]]?")
+_ANGLE = r"(?i)°|deg(rees?)?(?![a-z])|bearing"
 _LONGEST = 200
 
 
@@ -54,7 +55,14 @@ def label(name: str) -> Label:
     left = [match for match, kind in kinds.items() if kind not in _OF_THE_WIND]
     rest = name[left[0].start() : left[-1].end()] if left else ""
     role, rank = _role({k for k in kinds.values() if k}, [fold(m[0]) for m in left], bool(unit))
+    if role in (None, "speed") and _is_bearing(text, set(kinds.values())):
+        role, rank, rest = "direction", 0, re.sub(_ANGLE, "", rest).strip(" _-.()[]")
     return Label(role, rank, unit, _odd_unit(text, unit), rest, "mean" in kinds.values())
+
+
+def _is_bearing(text: str, kinds: set[str | None]) -> bool:
+    """`wind_deg` and `Wind (°)`."""
+    return "wind" in kinds and "speed" not in kinds and bool(re.search(_ANGLE, text))
 
 
 _OF_THE_WIND = {"speed", "direction", "gust", "wind", "max", "mean", "filler"}
@@ -70,7 +78,7 @@ def _role(kinds: set[str], left: list[str], has_unit: bool) -> tuple[str | None,
     if peak and kinds & {"direction", "time"}:
         return "other", 0
     if "direction" in kinds:
-        return "direction", 0
+        return ("other" if {"to", "towards"} & {*left} else "direction"), 0
     if "gust" in kinds or (peak and windy):
         return "gust", "gust" in kinds
     if "speed" in kinds:
@@ -82,6 +90,8 @@ def _role(kinds: set[str], left: list[str], has_unit: bool) -> tuple[str | None,
             return "station", 2 * (not named) + any(word.startswith("st") for word in left)
     if has_unit or (windy and all(word.isdigit() or SENSOR.fullmatch(word) for word in left)):
         return "speed", "wind" in kinds
+    if {"zone", "offset"} & {*left} and ("time" in kinds or "utc" in left):
+        return "zone", 0
     if {"day", "year"} <= kinds:
         return "ordinal", 0
     roles = (*_PLAIN_ROLES, "hour", "minute", "time")

@@ -21,13 +21,13 @@ _DEGREES = r"[NSEW]? ?[-+]?\d+(?:[.,]\d+)?[ °]*(?:[NSEW]\b)?(?![\d°'′]| +\d)
 
 
 def units_of(preamble: str, column: str) -> tuple[set[Unit], bool]:
-    """The units named for a column, or else for speed; or else, unsure, any units at all."""
+    """The units named for a column, or else for speed; or else, unsure, any that are mentioned."""
     found = [
         (line, {unit for unit, start, end in units_in(line) if _is_plain(line, start, end)})
         for line in (line[:400] for line in preamble.splitlines())
     ]
     own = re.compile(rf"(?i)\W*{re.escape(column)}\b")
-    for about in (own.match, _is_about_speed):
+    for about in (own.match, _is_about_speed, _has_no_number):
         if units := {unit for line, units in found if units and about(line) for unit in units}:
             return units, True
     return {unit for _, units in found for unit in units}, False
@@ -39,9 +39,12 @@ def _is_plain(line: str, start: int, end: int) -> bool:
 
 
 def _is_about_speed(line: str) -> bool:
-    return (label(line).role in ("speed", "unit") and label(line).rank > 0) or bool(
-        re.match(r"(?i)\W*(units?|einheit|unité)\b", line)
-    )
+    return label(line).role == "speed" and label(line).rank > 0
+
+
+def _has_no_number(line: str) -> bool:
+    """`Einheit: km/h` gives the unit; `Cut-out: 55 mph` only hints at it."""
+    return not re.search(r"\d", re.sub(r"0[.,]1\b|s-1", "", line)) and label(line).role != "other"
 
 
 def zone_of(preamble: str) -> tuple[str | None, bool]:

@@ -83,7 +83,7 @@ PROVIDERS = (
         reports=True,
         station=r"^file: (\w{5})(?:[hc1-9ab]\d{4})?$",
     ),
-    # The zone is chosen at download; `check_metar_clock` catches one that isn't UTC.
+    # The zone is chosen at download; its METARs expose one that isn't UTC.
     Provider(
         "IEM ASOS",
         r"^columns: station,(.*,)?valid.*,(sknt|sped)\b",

@@ -14,9 +14,14 @@ from streamwind.readers.options import ReadOptions
 from streamwind.readers.pivot import spread_parameters
 from streamwind.readers.providers import GENERAL, Provider, heading, recognise
 from streamwind.readers.report import Report, quoted
-from streamwind.readers.sieve import Sieve
+from streamwind.readers.sieve import Sieve, require_rows
 from streamwind.readers.sites import sites_in_columns, sites_in_heading
-from streamwind.readers.station_column import named_station_column, station_codes, telling_column
+from streamwind.readers.station_column import (
+    named_station_column,
+    station_codes,
+    telling_column,
+    tidy_name,
+)
 from streamwind.readers.table import Table
 from streamwind.readers.time_columns import find_time
 from streamwind.readers.timing import Timing
@@ -54,20 +59,26 @@ class _Reading:
         self._report = report = Report(place)
         report.note("format", f"{provider.name}: " * (provider is not GENERAL) + table.kind)
         table = provider.unpack(table) if provider.unpack else spread_parameters(table, report)
-        self._table, self._sieve = table, Sieve.of(table, report)
-        self._labels = labels = _labels(table, provider)
+        self._table, self._labels = table, (labels := _labels(table, provider))
+        require_rows(table)
 
-        column = named_station_column(table, labels, options.station_column)
-        chosen = filter(None, (options.speed_column, options.direction_column))
-        taken = {index for name in chosen for index in table.find(name)}
+        column = named_station_column(labels)
+        chosen = (options.speed_column, options.direction_column, options.station_column)
+        taken = {index for name in chosen if name for index in table.find(name)}
         self._time = time = find_time(table, labels, {*taken, column}, options.time_column)
+        if options.station_column:
+            column = table.index(options.station_column, "--station-column")
         search = WindSearch(table, labels, provider, {*time.indices, column})
         self._winds = search.find(options, has_station_column=column is not None)
         self._wide = [wind.station for wind in self._winds if wind.station]
+        self._sieve = Sieve.of(table, report)
         self._timing = Timing(table, time, provider, options, report)
         if column is None and not self._wide:
             column = telling_column(table, labels, self._timing.clock, {*time.indices, *taken})
         self._station_column = None if self._wide else column
+        units = (i for i, each in enumerate(labels) if each.role == "unit" and i != column)
+        self._unit_column = next(units, None)
+        self._gust_units = {each.unit for each in labels if each.unit and each.role == "gust"}
 
     def records(self) -> Records:
         table, timing, report = self._table, self._timing, self._report
@@ -75,13 +86,13 @@ class _Reading:
             np.isnan(timing.clock), "with an unreadable time", self._time.cells
         )
         stated = re.search(self._provider.station, self._heading, re.MULTILINE)
-        names = self._wide or [stated[1] if stated else self._stem]
+        names = [tidy_name(n) or n for n in self._wide or [stated[1] if stated else self._stem]]
         station = np.zeros(len(table.lines), np.int64)
         if (column := self._station_column) is not None:
             names, station = station_codes(table, column)
             nameless = np.array([not name for name in names])[station]
             sieve = sieve.without_unreadable(nameless, "with no station", table.cells(column))
-            report.note("station", f"column {quoted(table.names[column])}")
+            report.note("station", f"column {quoted(table.names[column])}: {quoted(*names)}")
         elif self._wide:
             report.note("station", f"a column each, whose rows count apart: {quoted(*names)}")
 
@@ -114,9 +125,8 @@ class _Reading:
         found = labels[wind.speed]
         if found.odd_unit and found.odd_unit in (wind.station or ""):
             found = replace(found, odd_unit=None)
-        unit, source = unit_of(table, wind.speed, found, self._options.unit)
-        unit_column = next((i for i, each in enumerate(labels) if each.role == "unit"), None)
-        speeds = read_speeds(table, wind.speed, unit, unit_column)
+        unit, source = unit_of(table, wind.speed, found, self._options.unit, self._gust_units)
+        speeds = read_speeds(table, wind.speed, unit, self._unit_column)
         if not wind.station:
             speeds.require_some(table, wind.speed)
         sieve = (
@@ -134,7 +144,9 @@ class _Reading:
         elif not wind.station:
             report.note("direction", "none found")
         if (gust := wind.gust) is not None and not labels[gust].odd_unit:
-            values["gust"] = read_speeds(table, gust, labels[gust].unit or unit, unit_column).values
+            values["gust"] = read_speeds(
+                table, gust, labels[gust].unit or unit, self._unit_column
+            ).values
             self._note_column("gust", gust)
 
         if speeds.own_units:

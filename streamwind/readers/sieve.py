@@ -27,8 +27,6 @@ class Sieve:
         for reason, lines in table.broken.items():
             report.drop(reason, lines)
             _refuse_many(reason, lines, len(table.lines), "")
-        if not len(table.lines):
-            raise NoWindError("it has no rows under its header")
         return cls(table.lines, np.ones(len(table.lines), bool), report)
 
     def without(self, faulty: Bools, reason: str) -> "Sieve":
@@ -39,9 +37,15 @@ class Sieve:
         """As `without`, for a fault that only a few rows of a sound file can have."""
         rows = np.flatnonzero(faulty & self.kept)
         if len(rows):
-            example = f", such as {quoted(cells.at(rows[0]))}"
+            example = f", such as {quoted(cells.at(rows[0]))}" * bool(cells.at(rows[0]))
             _refuse_many(reason, self.lines[rows], int(self.kept.sum()) - len(rows), example)
         return self.without(faulty, reason)
+
+
+def require_rows(table: Table) -> None:
+    if not len(table.lines):
+        causes = [f"; all are {reason}" for reason, lines in table.broken.items() if len(lines)]
+        raise (InputError if causes else NoWindError)(f"it has no usable rows{''.join(causes[:1])}")
 
 
 def _refuse_many(reason: str, lines: Ints, good: int, example: str) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from streamwind.arrays import Ints
 from streamwind.errors import InputError
 from streamwind.network import Station
+from streamwind.readers.cells import NUMBER
 from streamwind.readers.labels import Label
 from streamwind.readers.preamble import position_of
 from streamwind.readers.providers import Provider
@@ -27,6 +28,8 @@ def parse_degrees(text: str) -> float | None:
     [-9.5, -9.5, -9.5, None]
     """
     plain = unicodedata.normalize("NFKC", text[:40]).replace("−", "-").replace(",", ".")
+    if re.fullmatch(NUMBER, plain, re.ASCII):
+        return float(plain)
     if not (found := _ANGLE.fullmatch(plain.strip(" '"))):
         return None
     before, sign, degrees, minutes, seconds, after = found.groups("0")

@@ -103,7 +103,7 @@ class _Unpacker:
                 raise ValueError("it has a password")
             if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise ValueError("its compression is not the usual deflate; unpack it first")
-            if "[Content_Types].xml" in archive.namelist():
+            if "xl/workbook.xml" in archive.namelist():
                 return None
             members = []
             for entry in entries:

@@ -1,5 +1,6 @@
 """Which station each row is of."""
 
+import unicodedata
 from collections.abc import Collection
 
 import numpy as np
@@ -13,10 +14,8 @@ from streamwind.readers.table import Table
 _SEARCHED_COLUMNS = 30
 
 
-def named_station_column(table: Table, labels: list[Label], option: str | None) -> int | None:
+def named_station_column(labels: list[Label]) -> int | None:
     """An identifier is preferred to a name, and a station to a site or a turbine."""
-    if option:
-        return table.index(option, "--station-column")
     found = [i for i, each in enumerate(labels) if each.role == "station"]
     return max(found, key=lambda i: labels[i].rank, default=None)
 
@@ -49,9 +48,14 @@ def telling_column(
     return min(merits, key=merits.__getitem__, default=None)
 
 
+def tidy_name(name: str) -> str:
+    """Names that look the same are the same, whichever system saved their accents and spaces."""
+    return unicodedata.normalize("NFC", name).replace("\xa0", " ").strip(" \0\u200b")
+
+
 def station_codes(table: Table, index: int) -> tuple[list[str], Ints]:
     """The stations' names, and each row's place among them."""
     cells = table.cells(index).sub('^="(.*)"$', r"\1")
-    texts = np.array([unguard(text) for text in cells.texts.to_pylist()], dtype=object)
+    texts = np.array([tidy_name(unguard(text)) for text in cells.texts.to_pylist()], dtype=object)
     names, codes = np.unique(texts, return_inverse=True)
     return list(names), codes[cells.codes]

@@ -14,7 +14,7 @@ from streamwind.network import Station
 from streamwind.network.units import METRES_PER_SECOND
 from streamwind.readers.formats import tables
 from streamwind.readers.header import Header, Row
-from streamwind.readers.labels import label, words
+from streamwind.readers.labels import is_unit, label, words
 from streamwind.readers.observations import Observations
 from streamwind.readers.report import NoWindError, blaming, line_numbers, quoted
 from streamwind.readers.sites import parse_degrees
@@ -92,10 +92,9 @@ def _find_header(rows: list[Row]) -> Header | None:
     if not any(scores):
         return None
     best = int(np.argmax(scores))
-    below = range(best + 1, len(rows))
-    first = next((i for i in below if re.search(r"\d", "".join(rows[i]))), best + 1)
-    units = first == best + 2 and re.search(r"(?i)deg|°", "".join(rows[best + 1]))
-    return Header(best, first if units else best + 1, scores[best])
+    below = rows[best + 1] if best + 1 < len(rows) else [""]
+    units = any(map(is_unit, below)) and (not below[0] or is_unit(below[0]))
+    return Header(best, best + 1 + units, scores[best])
 
 
 def _stations(table: Table) -> tuple[Station, ...]:
@@ -164,6 +163,9 @@ def _optional_columns(table: Table, taken: set[int]) -> dict[str, list[Any]]:
             raise InputError(f"two columns are the {key}")
         elif key in _TEXTS:
             texts, codes = station_codes(table, index)
+            if key == "side":
+                spellings = {text.casefold(): text for text in texts}
+                texts = [spellings[text.casefold()] for text in texts]
             columns.setdefault(key, [texts[code] or None for code in codes])
         elif key in _HEIGHTS:
             feet = {"ft", "feet"} & {*words(title)}

@@ -59,7 +59,7 @@ class Table:
         numbers = [str(i + 1) for i in range(len(self.names))]
         return [numbers.index(name)] if name in numbers else []
 
-    def index(self, name: str, option: str) -> int:
+    def index(self, name: str, option: str, absent: type[InputError] = InputError) -> int:
         """The one column that an option names. Its unit, in brackets, may be left out."""
         found = self.find(name) or [
             i
@@ -70,7 +70,7 @@ class Table:
             numbers = ", ".join(str(i + 1) for i in found)
             raise InputError(f"columns {numbers} are all {quoted(name)}; give {option} a number")
         if not found:
-            raise InputError(f"{option}: no column {quoted(name)} among {quoted(*self.names)}")
+            raise absent(f"{option}: no column {quoted(name)} among {quoted(*self.names)}")
         return found[0]
 
 
@@ -91,8 +91,12 @@ def frame_table(kind: str, frame: pd.DataFrame) -> Table:
 
 def _as_text(values: pd.Series) -> pa.Array:
     codes, distinct = pd.factorize(values.astype(str) if _nested(values) else values)
-    texts = pa.array([text_of(value) for value in distinct.array] + [""], pa.large_string())
-    return texts.take(np.where(codes < 0, len(distinct), codes))
+    if isinstance(distinct, pd.DatetimeIndex):
+        times = (distinct + pd.Timedelta("500ms")).to_numpy("datetime64[s]")
+        texts = np.datetime_as_string(times, timezone="UTC" if distinct.tz else "naive").tolist()
+    else:
+        texts = [text_of(value) for value in distinct.array]
+    return pa.array(texts, pa.large_string()).take(pa.array(codes, mask=codes < 0))
 
 
 def _nested(values: pd.Series) -> bool:

@@ -17,6 +17,7 @@ _MARKS = {
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
 _OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256")
 _SAMPLE = 200_000
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
 # In Western European text, these never stand inside a word.
 _ODD_IN_A_WORD = re.compile(
     r"[\x80-\x9f\xa1-\xa9\xac-\xaf\xb1\xb3\xb6\xb9\xbc-\xbf‚ƒ„†‡ˆ‰Ÿ�][a-z]{2}"
@@ -25,7 +26,7 @@ _ODD_IN_A_WORD = re.compile(
 
 def decode_text(data: bytes, place: str) -> str:
     """A file's text, in the encoding that it marks or that fits it best."""
-    return decode(data, place)[0]
+    return re.sub("\r\n?", "\n", decode(data, place)[0])
 
 
 def decode(data: bytes, place: str, expected: Sequence[str] = ()) -> tuple[str, str]:
@@ -38,6 +39,8 @@ def decode(data: bytes, place: str, expected: Sequence[str] = ()) -> tuple[str, 
         if encoding == "utf-8" and not _damaged_utf8(text):
             page = _code_page(data, expected)
             text, encoding = data.decode(page, "replace"), f"{page} (a guess)"
+        elif encoding == "utf-8":
+            text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
     head = text[:4096].rstrip("\0")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) / 50:
         raise NoWindError(f"{place} is not text, nor a kind of file that streamwind reads")

@@ -68,14 +68,12 @@ def find_time(
         texts, interval = _clock_text(table, clock)
         date = Cells.of(join(date.sub(f"{_MIDNIGHT}.*", "").column(), " ", texts))
         indices, stamp = indices + clock, "end" if interval else None
-    for index in free:
-        if labels[index].role == "zone" and table.sample(index).mostly(r"[A-Z]{1,5}([-+][\d:]+)?"):
-            zones = table.cells(index)
-            if date.mostly(r".*\d:\d\d(:\d\d)?") and not date.mostly(r".*[-+]\d\d:\d\d"):
-                date, indices = (
-                    Cells.of(join(date.column(), " ", zones.column())),
-                    [*indices, index],
-                )
+    zone = next((i for i in free if labels[i].role == "zone" and i not in indices), None)
+    if zone is not None and date.mostly(r".*[T ]\d\d?:\d\d(:\d\d)?"):
+        date, indices = (
+            Cells.of(join(date.column(), " ", _zone_text(table, zone))),
+            [*indices, zone],
+        )
     return TimeColumns(indices, date, stamp or _stamp([table.names[i] for i in indices]))
 
 
@@ -158,12 +156,14 @@ class _Search:
         """The column of the time of day, nearest after the date's; and that of minutes."""
         others = sorted(set(self._free) - set(date), key=lambda i: (i < date[-1], i))
         named = [i for i in others if self._roles[i] in ("hour", "time")]
-        if clocks := [i for i in named + others if self._samples[i].mostly(_CLOCK)]:
-            return clocks[:1]
-        following = [i for i in others[:1] if self._roles[i] is None and self._fits(i, _HOURS)]
-        hours = [i for i in named if self._samples[i].mostly(_HOURS)] or following
-        if not hours:
-            return []
+        unnamed = [i for i in others if self._roles[i] is None]
+        clocks = {i for i in named + unnamed if self._samples[i].mostly(_CLOCK)}
+        hours = [i for i in named if i in clocks] + [
+            i for i in named if self._samples[i].mostly(_HOURS)
+        ]
+        hours += [i for i in unnamed if i in clocks or (i == others[0] and self._fits(i, _HOURS))]
+        if not hours or hours[0] in clocks:
+            return hours[:1]
         minutes = [
             i
             for i in others
@@ -194,6 +194,13 @@ def _clock_text(table: Table, columns: list[int]) -> tuple[pa.Array, bool]:
         hours = hours.sub(r"^(\d)$", r"0\1").sub(r"^(\d\d)$", r"00\1")
     # Without its time a row must not pass for midnight.
     return hours.sub("^$", "?").column(), False
+
+
+def _zone_text(table: Table, index: int) -> pa.Array:
+    """A zone that is no offset or abbreviation becomes `local`, which asks for --timezone."""
+    zones = table.cells(index).sub("^0$", "UTC")
+    plain = zones.matching(r"[A-Z]{0,5}|(UTC|GMT)?[-+]\d\d?(:\d\d)?")
+    return pc.if_else(plain, zones.texts, "local").take(zones.codes)
 
 
 def _ordinal_dates(years: Cells, days: Cells) -> Cells:

@@ -47,28 +47,31 @@ class Speeds:
             )
 
 
-def unit_of(table: Table, index: int, found: Label, given: str | None) -> tuple[Unit, str]:
-    """A speed column's unit, and who says so. What the file states beats the option."""
-    name = table.names[index]
-    units, sure = preamble.units_of(table.preamble, name)
-    stated, source = (None, "") if found.odd_unit else (found.unit, "the column's name")
-    if not stated and not found.odd_unit and sure and len(units) == 1:
-        stated, source = next(iter(units)), "the preamble"
-    if stated:
-        return stated, f"by {source}" + ", not by --unit" * bool(
-            given and parse_unit(given) != stated
-        )
-    if given and re.search("(?i)bft|beaufort", found.odd_unit or "") is None:
-        return parse_unit(given), "--unit"
+def unit_of(
+    table: Table, index: int, found: Label, given: str | None, nearby: set[Unit]
+) -> tuple[Unit, str]:
+    """A speed column's unit, and who says so. `nearby` are the units of the file's gusts."""
+    name, option = table.names[index], parse_unit(given) if given else None
     if found.odd_unit:
+        if option and not re.search("(?i)bft|beaufort", found.odd_unit):
+            return option, "--unit"
         raise InputError(
             f"{quoted(name)} is in an unknown unit, {quoted(found.odd_unit)}; if that stands for "
             "m/s, 0.1 m/s, kn, km/h or mph, say which with --unit"
         )
-    if len(units) > 1:
-        names = " and ".join(sorted(unit.name for unit in units))
-        raise InputError(f"the preamble names {names}; give that of {quoted(name)} with --unit")
-    return (units.pop(), "the only unit in the preamble") if units else (METRES_PER_SECOND, ASSUMED)
+    stated, source = found.unit, "by the column's name"
+    if not stated:
+        mentioned, sure = preamble.units_of(table.preamble, name)
+        if sure and len(mentioned) == 1:
+            stated, source = next(iter(mentioned)), "by the preamble"
+    if stated:
+        return stated, source + ", not by --unit" * (option not in (None, stated))
+    if option:
+        return option, "--unit"
+    if others := (mentioned | nearby) - {METRES_PER_SECOND}:
+        names = " and ".join(sorted(unit.name for unit in others))
+        raise InputError(f"{quoted(name)} has no unit, but the file mentions {names}; give --unit")
+    return METRES_PER_SECOND, ASSUMED
 
 
 def read_speeds(table: Table, index: int, unit: Unit, unit_column: int | None = None) -> Speeds:

@@ -11,7 +11,7 @@ def _words(patterns: str) -> re.Pattern[str]:
 KINDS = {
     "gust": _words(
         r"""\w*gust(s|speed|ing)? gst fx[iy]? (wind|spitzen)?boe?e?n? \w*spitze rafales? r[aá]fagas?
-        rachas? rajadas? raffic(a|he) \w*stoo?t(en)? \w*kast\w* byvind\w* vindby\w* \w*puusk\w*
+        rachas? rajadas? raffic(a|he) \w*stoo?t(en)? vindkast\w* byvind\w* vindby\w* \w*puusk\w*
         poryw\w* naraz\w* порыв\w* \w*(瞬間|阵风|极大|순간)\w*"""
     ),
     "direction": _words(
@@ -57,7 +57,7 @@ KINDS = {
         r"""time date datetime timestamp ts dt epoch unix valid datum \w*zeit zeit\w+ tijd\w* fecha
         data tid\w* aika klo czas horodat\w+ время дата 时间 日時"""
     ),
-    "zone": _words(r"tz zone timezone zeitzone aikavyohyke"),
+    "zone": _words(r"tz timezone zeitzone aikavyohyke"),
     "unit": _words(r"units? uom einheit unite unidad eenheid"),
     "filler": _words(r"of at the in de du del der do da della a di smp value obs observed"),
 }

@@ -4,8 +4,6 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
-
 from streamwind.errors import InputError
 from streamwind.network.units import FASTEST
 from streamwind.readers.labels import Label, words
@@ -38,7 +36,10 @@ class WindSearch:
         table, given = self._table, options.speed_column
         if given and "*" in given and not table.find(given):
             return self._wide(self._matching(given, "--speed-column"), options)
-        speeds = [table.index(given, "--speed-column")] if given else self._candidates("speed")
+        speeds = self._candidates("speed")
+        if given:
+            absent = InputError if speeds else NoWindError
+            speeds = [table.index(given, "--speed-column", absent)]
         if len(speeds) == 1:
             return [
                 WindColumns(speeds[0], self._direction(speeds[0], options), self._gust(speeds[0]))
@@ -70,7 +71,8 @@ class WindSearch:
                 return known
         # "Wind speed" beats "Wind speed, sensor 2", and a mean beats a sample.
         merits = {i: (labels[i].rank, not labels[i].rest) for i in found}
-        found = [i for i in found if merits[i] == max(merits.values())]
+        best = max(merits.values(), default=None)
+        found = [i for i in found if merits[i] == best]
         means = {labels[i].rest for i in found if labels[i].mean}
         return [i for i in found if labels[i].mean or labels[i].rest not in means]
 
@@ -120,7 +122,7 @@ class WindSearch:
             found = {labels[i].rest: i for i in speeds}
             # With only a unit to go by, two words of an unknown language may be mean and gust.
             sure = all(labels[i].rank or labels[i].rest.isupper() for i in speeds)
-            stations = sure and len(found) == len(speeds) and not any(map(_is_sensor, found))
+            stations = sure and len(found) == len(speeds) and not _are_sensors(found)
             return found if stations else {}
         columns = [i for i in self._free if names[i]]
         found = {names[i]: i for i in columns}
@@ -135,13 +137,9 @@ class WindSearch:
 
     def _could_be_speed(self, index: int) -> bool:
         sample = self._table.sample(index)
-        values = sample.numbers()[sample.codes]
-        if np.isnan(values).all():
-            return bool(sample.matching(r"(?i)|n/?a|nan|null|-+").all())
-        unlikely = ((values > FASTEST) & (values < 990) & (values // 1 != 99)) | (
-            (values < 0) & (values > -9)
-        )
-        return bool(unlikely.mean() < 0.02 and not 990 < np.nanmedian(values) < 998)
+        values = sample.numbers()
+        missing = sample.matching(r"(?i)|n/?a|nan|null|m|-*|-?9{2,}([.,][09]+)?")
+        return bool((missing | ((values >= 0) & (values <= FASTEST)))[sample.codes].mean() > 0.95)
 
     def _wide(self, speeds: dict[str, int], options: ReadOptions) -> list[WindColumns]:
         vanes = {}
@@ -163,11 +161,12 @@ class WindSearch:
         return quoted(*(self._table.names[i] for i in indices))
 
 
-def _is_sensor(rest: str) -> bool:
-    parts = words(rest)
-    return (
-        all(part[0].isdigit() or part in "nsew" for part in parts)
-        or rest[:1].isdigit()
-        or bool(re.search(r"\d ?(m|ft)(?![a-z])", rest))
-        or all(part[0].isdigit() or SENSOR.fullmatch(part) for part in parts)
+def _are_sensors(rests: Collection[str]) -> bool:
+    """Whether what tells columns apart is a height, a boom or a channel."""
+    if all(rest.isascii() and rest.isdigit() for rest in rests):
+        return all(int(rest) <= 200 or (int(rest) <= 500 and rest[-1] == "0") for rest in rests)
+    return {*rests} <= {*"NSEW"} or any(
+        re.search(r"\d ?(m|ft)(?![a-z])|^Ch\d", rest)
+        or all(word[0].isdigit() or SENSOR.fullmatch(word) for word in words(rest))
+        for rest in rests
     )

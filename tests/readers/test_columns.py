@@ -45,6 +45,21 @@ def test_the_unit_option_is_for_files_that_name_none(read, refusal):
     assert "unknown unit" in refusal(f"time,speed\n{ONE},30\n", unit="furlongs")
 
 
+@pytest.mark.parametrize("top", ["Range: 0 to 100 mph\ntime,speed,gust", "time,speed,gust (mph)"])
+def test_a_hint_of_another_unit_needs_the_option(read, refusal, top):
+    text = f"{top}\n{ONE},30,40\n"
+    assert "mentions mph; give --unit" in refusal(text)
+    assert read(text, unit="mph").speeds == [13.41]
+
+
+@pytest.mark.parametrize(
+    ("name", "direction"), [("wind_deg", 80), ("Wind (°)", 80), ("wind_to_direction", None)]
+)
+def test_only_where_the_wind_comes_from_is_its_direction(read, name, direction):
+    result = read(f"time,{name},Wind\n{ONE},80,5\n")
+    assert (result.speeds, result.directions) == ([5], [direction])
+
+
 def test_a_boom_facing_south_is_not_metres_a_second(read):
     assert read(f"time,Spd80mS\n{ONE},30\n", unit="kn").speeds == [15.43]
 
@@ -109,7 +124,9 @@ def test_an_option_that_names_no_column_lists_those_there_are(refusal):
         ("BID (m/s),FOR (m/s)", ["BID", "FOR"], {}),
         ("De Bilt wind speed,WTG-02 wind speed", ["De Bilt", "WTG-02"], {}),
         ("speed (BID),speed (FOR)", ["BID", "FOR"], {}),
-        ("ws_209,ws_210", ["209", "210"], {"speed_column": "ws_*"}),
+        ("S1_speed,S2_speed", ["S1", "S2"], {}),
+        ("ws_209,ws_210", ["209", "210"], {}),
+        ("ws_1,ws_2", ["1", "2"], {"speed_column": "ws_*"}),
     ],
 )
 def test_a_wide_table_has_a_station_in_each_column(read, header, names, options):
@@ -126,6 +143,11 @@ def test_a_station_column_of_unknown_name_is_found_by_its_content(read):
     rows = [f"{time},{name},{n},{n + 3}.5" for n, time in enumerate((ONE, TWO)) for name in "XY"]
     result = read("Wakati,Kituo,Kasi,Joto\n" + "\n".join(rows), speed_column="Kasi")
     assert result.stations == ["X", "Y", "X", "Y"]
+
+
+def test_names_that_look_the_same_are_one_station(read):
+    result = read(f"time,station,speed\n{ONE},I\u0302le\xa0Nord,5\n{TWO},Île Nord,6\n")
+    assert result.stations == ["Île Nord"] * 2
 
 
 def test_an_identifier_is_preferred_to_a_name(read):

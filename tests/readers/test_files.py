@@ -154,7 +154,7 @@ def test_joined_files_are_read_only_if_their_headers_agree(read, refusal):
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b"time,station,speed\n", "no table"),
+        (b"time,station,speed\n", "no table of data"),
         (bytes(range(256)) * 9, "not text"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         (SAVED["gzip"][:-9], "cannot be unpacked"),
@@ -178,7 +178,7 @@ def test_a_missing_file_is_refused(refusal, tmp_path):
 def test_an_archive_that_unpacks_too_far_is_refused(refusal, kind):
     megabyte = b"0" * 1_000_000
     if kind in ("zip", "xlsx"):
-        bomb = zipped(**{"[Content_Types].xml" if kind == "xlsx" else "a.csv": megabyte * 60})
+        bomb = zipped(**{"xl/workbook.xml" if kind == "xlsx" else "a.csv": megabyte * 60})
     else:
         bomb = gzip.compress(megabyte) * 60
     assert "too large" in refusal(zipped(a=bomb) if kind == "nested" else bomb)

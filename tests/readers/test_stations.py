@@ -55,6 +55,11 @@ def test_a_fault_in_a_stations_file_is_named_with_its_line(save, rows, cause):
         read_stations(save(f"station,latitude,longitude{rows}\n"))
 
 
+def test_sides_that_differ_in_case_are_one(save):
+    stations = read_stations(save("station,lat,lon,side\n-,deg,deg,-\nA,1,2,west\nB,1,3,West\n"))
+    assert [station.side for station in stations] == ["west", "west"]
+
+
 def test_missing_columns_are_named(save):
     with pytest.raises(InputError, match="no column for latitude or longitude"):
         read_stations(save("station,x,y\nA,1,2\n"))

@@ -130,6 +130,18 @@ def test_times_said_to_be_local_need_a_zone(read, refusal, text):
     assert read(text, timezone="GMT+1").times == ["2024-03-15 12:00"]
 
 
+def test_a_column_of_zones_is_heeded_but_not_one_of_areas(read, refusal):
+    text = "time,{},speed\n2024-03-15 13:00,{},5\n".format
+    assert read(text("utc_offset", "+02:00")).times == ["2024-03-15 11:00"]
+    assert "--timezone" in refusal(text("Time zone", "Europe/Berlin"))
+    assert read(text("zone", "WEST")).times == ["2024-03-15 13:00"]
+
+
+def test_the_hour_is_not_taken_from_another_clock(read):
+    text = "date,sunrise,hour,speed\n2024-03-15,06:00,13,5\n"
+    assert read(text).times == ["2024-03-15 13:00"]
+
+
 def test_a_time_with_no_zone_is_utc_and_the_report_says_so(read):
     assert "UTC (assumed" in read(series("2024-03-15 13:00")).report
 
