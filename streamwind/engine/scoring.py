@@ -92,9 +92,7 @@ class Scorer:
         twcrps = scores.twcrps(quantiles, observed, strong)
         smooth = scores.smooth_twcrps(quantiles, observed, strong)
         loss = scores.quantile_loss(tail, observed, TAIL_LEVEL)
-        law = TabulatedLaw(quantiles)
-        below = law.cdf_below(observed)
-        pit = np.where(np.isnan(crps), np.nan, below + uniforms * (law.cdf(observed) - below))
+        pit = np.where(np.isnan(crps), np.nan, TabulatedLaw(quantiles).pit(observed, uniforms))
         self._recent[hour % ROLLING_HOURS] = crps, twcrps, loss, pit
         return Scores(crps, twcrps, smooth, loss, pit)
 

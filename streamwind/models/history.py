@@ -70,8 +70,10 @@ class History:
     def _window(self, kind: int, hours: int) -> Floats:
         if hours > self.capacity:
             raise ValueError(f"a window of {hours} hours exceeds the ring's {self.capacity}")
-        rows = np.arange(self.hour - hours + 1, self.hour + 1) % self.capacity
-        return self._ring[kind].take(rows, axis=0)
+        end = self.hour % self.capacity + 1
+        if end >= hours:
+            return self._ring[kind, end - hours : end].copy()
+        return np.concatenate([self._ring[kind, end - hours :], self._ring[kind, :end]])
 
 
 def latest(window: Floats) -> tuple[Floats, Floats]:

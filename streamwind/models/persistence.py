@@ -6,6 +6,7 @@ from streamwind.arrays import Floats
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History, latest
 from streamwind.predictive.tabulated import LEVELS, TabulatedLaw
+from streamwind.state import State, StationMoves
 
 WINDOW = 720
 ENOUGH_CHANGES = 24
@@ -17,29 +18,45 @@ USUAL_CHANGE = -0.9 * np.sign(LEVELS - 0.5) * np.log(1 - 2 * np.abs(LEVELS - 0.5
 
 
 class Persistence(Model):
-    """The last value plus the station's h-hour changes over 30 days, floored at calm."""
+    """The last value plus the station's h-hour changes over 30 days, floored at calm.
+
+    The changes are tabulated once a day, and hourly at first.
+    """
 
     def __init__(self, context: ModelContext) -> None:
-        self.horizons = np.arange(1, context.horizons + 1)
+        self._ahead = np.arange(1, context.horizons + 1)
         self.memory = WINDOW + context.horizons
+        self._day: int | None = None
+        self._changes = np.zeros((len(LEVELS), context.horizons, len(context.network)))
+        self._status = np.full(len(context.network), Status.WARMING_UP)
 
     def step(self, history: History) -> Prediction:
-        speed = history.speed(self.memory)
-        last, age = latest(speed)
-        known = np.isfinite(last)
-        last = np.where(known, last, last[known].mean() if known.any() else USUAL_SPEED)
+        if history.hour // 24 != self._day or history.age <= 2 * ENOUGH_CHANGES:
+            self._tabulate(history)
+        (last,), spread = history.speed(1), self._changes
+        if np.isnan(last).any():
+            last, age = latest(history.speed(self.memory))
+            known = np.isfinite(last)
+            last = np.where(known, last, last[known].mean() if known.any() else USUAL_SPEED)
+            # It spreads as a random walk does.
+            spread = spread * np.sqrt(1 + np.minimum(age, SATURATION) / self._ahead[:, None])
+        return Prediction(TabulatedLaw(np.maximum(last + spread, 0)), self._status)
 
-        series = np.ascontiguousarray(speed.T)
-        changes = np.stack(
-            [series[:, -WINDOW:] - series[:, -WINDOW - h : -h] for h in self.horizons]
-        )
+    def export_state(self) -> State:
+        return {"day": self._day, "changes": self._changes, "status": self._status}
+
+    def restore_state(self, state: State, moves: StationMoves) -> None:
+        if moves.unchanged and state["changes"].shape == self._changes.shape:
+            self._day, self._changes, self._status = state["day"], state["changes"], state["status"]
+
+    def _tabulate(self, history: History) -> None:
+        series = np.ascontiguousarray(history.speed(self.memory).T)
+        changes = np.stack([series[:, -WINDOW:] - series[:, -WINDOW - h : -h] for h in self._ahead])
         enough = np.isfinite(changes).sum(axis=-1) >= ENOUGH_CHANGES
-        ahead = self.horizons[:, None]
-        spread = np.where(enough, quantiles(changes), USUAL_CHANGE[:, None, None] * np.sqrt(ahead))
-        spread *= np.sqrt(1 + np.minimum(age, SATURATION) / ahead)  # as a random walk spreads
-
-        status = np.where(enough[0], Status.OK, Status.WARMING_UP)
-        return Prediction(TabulatedLaw(np.maximum(last + spread, 0)), status)
+        usual = USUAL_CHANGE[:, None, None] * np.sqrt(self._ahead[:, None])
+        self._day = history.hour // 24
+        self._changes = np.ascontiguousarray(np.where(enough, quantiles(changes), usual))
+        self._status = np.where(enough[0], Status.OK, Status.WARMING_UP)
 
 
 def quantiles(samples: Floats) -> Floats:

@@ -15,7 +15,7 @@ USUAL_RANGE_KM = 30.0
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _LOWEST_SCORE = -6.0
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,8 @@ class CopulaLearner:
         if hour == self._hour + 1:
             # One forecast's horizon h was verified an hour before its horizon h + 1.
             earlier, later = self._previous[:-1], scores[1:]
-            terms = np.stack([earlier * later, (earlier**2 + later**2) / 2])
-            self._link_sums = keep * self._link_sums + np.nansum(terms, axis=-1)
+            terms = np.array([earlier * later, (earlier**2 + later**2) / 2])
+            self._link_sums = keep * self._link_sums + np.where(np.isnan(terms), 0, terms).sum(-1)
         self._previous, self._hour = scores, hour
 
     def copula(self) -> Copula:

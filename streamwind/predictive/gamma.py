@@ -21,13 +21,13 @@ def quantile(shape: Floats, level: Floats) -> Floats:
     """`special.gammaincinv(shape, level)`, to which it falls back outside the polynomial's box."""
     a = np.maximum(shape, LEAST_SHAPE) ** -0.5
     angle = np.arccos(2 * np.sqrt(LEAST_SHAPE) * a - 1)
-    terms = np.cos(angle[..., None] * np.arange(TERMS)) @ _coefficients()
+    terms = _coefficients().T @ np.cos(np.arange(TERMS)[:, None] * angle.ravel())
     score = (special.ndtri(level) - MIDDLE_SCORE) / SCORE_REACH
     outside = (np.abs(score) > 1) | (shape < LEAST_SHAPE)
     score = np.where(outside, 0, score)
 
     total = np.zeros(score.shape)
-    for term in np.moveaxis(terms, -1, 0)[::-1].copy():
+    for term in terms.reshape(TERMS, *a.shape)[::-1]:
         total *= score
         total += term
     result = np.asarray(shape * np.exp(a * total))

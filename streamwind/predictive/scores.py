@@ -8,7 +8,7 @@ from scipy import special
 
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.predictive.tabulated import LEVELS, WEIGHTS, by_level
+from streamwind.predictive.tabulated import LEVELS, WEIGHTS
 
 
 def quantile_loss(quantile: Floats, observed: Floats, level: Floats | float) -> Floats:
@@ -19,8 +19,9 @@ def quantile_loss(quantile: Floats, observed: Floats, level: Floats | float) -> 
 
 def crps(quantiles: Floats, observed: Floats) -> Floats:
     """∫ (F(x) − 1{y ≤ x})² dx, computed as its equal, 2 ∫ QL_τ(y, F⁻¹(τ)) dτ."""
-    losses = quantile_loss(quantiles, observed, by_level(LEVELS, quantiles.ndim - 1))
-    return 2 * (by_level(WEIGHTS, losses.ndim - 1) * losses).sum(axis=0)
+    error = observed - quantiles
+    flat = error.reshape(len(LEVELS), -1)
+    return 2 * ((WEIGHTS * LEVELS) @ flat - WEIGHTS @ np.minimum(flat, 0)).reshape(error.shape[1:])
 
 
 def twcrps(quantiles: Floats, observed: Floats, strong: Floats | float) -> Floats:

@@ -31,7 +31,9 @@ class SplicedLaw(Law):
     family = "spliced"
 
     def sf(self, speed: Floats) -> Floats:
-        below = special.gammainc(self.shape, np.clip(speed, 0, self.threshold) / self.scale)
+        below = special.gammainc(
+            self.shape, np.minimum(np.maximum(speed, 0), self.threshold) / self.scale
+        )
         body = 1 - self.calm - self._body_weight * below
         excess = pareto.sf(speed - self.threshold, self.tail_scale, self.tail_shape)
         chance = np.where(speed < self.threshold, body, self.exceedance_rate * excess)

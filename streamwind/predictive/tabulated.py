@@ -17,6 +17,8 @@ LEVELS: Floats = (1 - np.cos(_ANGLES)) / 2
 WEIGHTS: Floats = np.sin(_ANGLES) / np.sin(_ANGLES).sum()
 """∫ f(τ) dτ ≈ Σ WEIGHTS · f(LEVELS)."""
 
+_SPACINGS = np.diff(LEVELS)
+
 
 def by_level(values: Floats, dimensions: int) -> Floats:
     """Put a vector on the leading axis, to broadcast against laws with that many dimensions."""
@@ -34,9 +36,12 @@ class TabulatedLaw(Law):
     def sf(self, speed: Floats) -> Floats:
         return 1 - self._level_at(speed, (self._table_for(speed) <= speed).sum(axis=0))
 
-    def cdf_below(self, speed: Floats) -> Floats:
-        """P(Y < speed), which falls short of `cdf` where quantiles tie."""
-        return self._level_at(speed, (self._table_for(speed) < speed).sum(axis=0))
+    def pit(self, speed: Floats, uniforms: Floats) -> Floats:
+        """The level at which `speed` falls; `uniforms` place it among quantiles that tie."""
+        table = self._table_for(speed)
+        passed = np.array([table < speed, table <= speed]).sum(axis=1)
+        below, through = self._level_at(speed, passed)
+        return below + uniforms * (through - below)
 
     def ppf(self, level: Floats) -> Floats:
         position = np.interp(level, LEVELS, np.arange(_NODES))
@@ -57,12 +62,13 @@ class TabulatedLaw(Law):
 
     def _pair(self, below: Ints) -> tuple[Floats, Floats]:
         """Each law's quantiles at an index and at the next."""
-        cases = np.indices(self.quantiles.shape[1:], sparse=True)
-        return self.quantiles[below, *cases], self.quantiles[below + 1, *cases]
+        laws = self.quantiles[0]
+        flat = below * laws.size + np.arange(laws.size).reshape(laws.shape)
+        return self.quantiles.take(flat), self.quantiles.take(flat + laws.size)
 
     def _level_at(self, speed: Floats, passed: Ints) -> Floats:
-        below = np.clip(passed - 1, 0, _NODES - 2)
+        below = np.minimum(np.maximum(passed, 1), _NODES - 1) - 1
         low, high = self._pair(below)
         share = (speed - low) / np.where(high > low, high - low, 1)
-        level = LEVELS[below] + share * (LEVELS[below + 1] - LEVELS[below])
+        level = LEVELS[below] + share * _SPACINGS[below]
         return np.where(passed == 0, 0.0, np.where(passed == _NODES, 1.0, level))
