@@ -42,11 +42,8 @@ class Likelihood(Protocol):
 
 
 @dataclass(frozen=True)
-class Gamma:
-    """Gamma with shape κ = exp(θ), whose `quantile` is exp(η).
-
-    The rate is q·exp(−η), where q is that quantile of Gamma(κ, 1).
-    """
+class _QuantileLinked:
+    """A law with one shape parameter, whose `quantile` is exp(η)."""
 
     quantile: float
     shape_prior: Prior
@@ -57,6 +54,13 @@ class Gamma:
 
     def level(self, response: Floats) -> float:
         return math.log(np.quantile(response, self.quantile))
+
+
+class Gamma(_QuantileLinked):
+    """Gamma with shape κ = exp(θ), whose `quantile` is exp(η).
+
+    The rate is q·exp(−η), where q is that quantile of Gamma(κ, 1).
+    """
 
     def terms(self, response: Floats, predictor: Floats, theta: Floats) -> Terms:
         shape = math.exp(theta[0])
@@ -91,22 +95,11 @@ class Bernoulli:
         return chance * (1 - chance) * (1 - 2 * chance)
 
 
-@dataclass(frozen=True)
-class GeneralisedPareto:
+class GeneralisedPareto(_QuantileLinked):
     """Generalised Pareto with shape 0 < ξ < 1/2, whose `quantile` β is exp(η).
 
     P(Y > y) = (1 + z)^(−1/ξ), where z = ((1 − β)^(−ξ) − 1)·y·exp(−η).
     """
-
-    quantile: float
-    shape_prior: Prior
-
-    @property
-    def priors(self) -> tuple[Prior, ...]:
-        return (self.shape_prior,)
-
-    def level(self, response: Floats) -> float:
-        return math.log(np.quantile(response, self.quantile))
 
     def terms(self, response: Floats, predictor: Floats, theta: Floats) -> Terms:
         shape = tail_shape_from(theta[0])

@@ -35,25 +35,14 @@ class Mesh:
         size = len(self.nodes)
         return sparse.csc_array((local.ravel(), (rows.ravel(), columns.ravel())), (size, size))
 
-    def projection(self, points: Floats) -> Floats:
-        """Return A, of shape (points, nodes), which interpolates a field at points in the mesh."""
-        corners = self.nodes[self.triangles]
-        edges = self._opposite_edges()
-        projection = np.zeros((len(points), len(self.nodes)))
-        for row, point in zip(projection, points, strict=True):
-            areas = _cross(edges, point - np.roll(corners, -1, axis=1))
-            barycentric = areas / areas.sum(axis=1, keepdims=True)
-            inside = barycentric.min(axis=1).argmax()
-            row[self.triangles[inside]] = barycentric[inside]
-        return projection
-
     def _opposite_edges(self) -> Floats:
         corners = self.nodes[self.triangles]
         return np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
 
     def _areas(self) -> Floats:
         edges = self._opposite_edges()
-        return np.abs(_cross(edges[:, 0], edges[:, 1])) / 2
+        (x1, y1), (x2, y2) = edges[:, 0].T, edges[:, 1].T
+        return np.abs(x1 * y2 - y1 * x2) / 2
 
 
 def build_mesh(points: Floats) -> tuple[Mesh, Ints]:
@@ -97,7 +86,3 @@ def _lattice(spacing: float, radius: float) -> Floats:
 def _circle(spacing: float, radius: float) -> Floats:
     angles = np.linspace(0, 2 * math.pi, math.ceil(2 * math.pi * radius / spacing), endpoint=False)
     return radius * np.column_stack([np.cos(angles), np.sin(angles)])
-
-
-def _cross(first: Floats, second: Floats) -> Floats:
-    return first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]

@@ -41,7 +41,7 @@ def climb(laplace: Laplace, curvature: Floats, tolerance: float) -> Summit:
     """Take BFGS steps until the next promises to add less than `tolerance` to the log posterior."""
     slope = gradient(laplace)
     for steps in range(_MOST_STEPS):
-        step = np.linalg.solve(curvature, slope)
+        step = np.asarray(np.linalg.solve(curvature, slope), float)
         gain = float(slope @ step) / 2
         if not math.isfinite(gain):
             break

@@ -32,7 +32,7 @@ class BorderedSystem:
         sign, log_determinant = np.linalg.slogdet(schur)
         if sign != (-1) ** model.field.sums_to_zero:
             raise FitError("the data do not determine the coefficients")
-        self.border_covariance: Floats = np.linalg.inv(schur)
+        self.border_covariance: Floats = np.asarray(np.linalg.inv(schur), float)
         self.log_determinant = factor.log_determinant + float(log_determinant)
 
     def solve(self, vector: Floats) -> Floats:

@@ -40,7 +40,6 @@ def test_the_elements_are_exact_for_a_plane():
     plane = mesh.nodes @ slope
     assert mesh.mass().sum() == pytest.approx(area)
     assert plane @ mesh.stiffness() @ plane == pytest.approx(25 * area)
-    assert mesh.projection(SCATTERED + 1) @ plane == pytest.approx((SCATTERED + 1) @ slope)
 
 
 def test_coincident_points_share_a_node_and_turbines_in_a_farm_do_not():

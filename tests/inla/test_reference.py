@@ -27,6 +27,17 @@ SPDE_CASES = ["spde-gamma", *(f"spde-{stage}-fixed" for stage in STAGES)]
 CASES = SPDE_CASES + [f"offsite-{stage}{fixed}" for stage in STAGES for fixed in ("", "-fixed")]
 
 
+def interpolation(mesh, points):
+    """Barycentric weights, (points, nodes): R-INLA's mesh has no nodes at the stations."""
+    corners = np.insert(mesh.nodes, 2, 1, axis=1)[mesh.triangles].mT
+    weights = np.zeros((len(points), len(mesh.nodes)))
+    for row, point in zip(weights, points, strict=True):
+        barycentric = np.linalg.solve(corners, [*point, 1])
+        inside = barycentric.min(axis=1).argmax()
+        row[mesh.triangles[inside]] = barycentric[inside]
+    return weights
+
+
 class Case:
     def __init__(self, shared, name):
         self.folder = shared / "reference" / name
@@ -58,7 +69,9 @@ class Case:
     def matern(self):
         nodes = self.table("mesh_nodes")[["x_km", "y_km"]].to_numpy()
         mesh = Mesh(nodes, self.table("mesh_triangles").to_numpy())
-        return Matern(mesh, mesh.projection(self.table("stations_km")[["x_km", "y_km"]].to_numpy()))
+        return Matern(
+            mesh, interpolation(mesh, self.table("stations_km")[["x_km", "y_km"]].to_numpy())
+        )
 
     def spatial_field(self, wind_sd):
         space = (

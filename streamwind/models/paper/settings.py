@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-Positive = Annotated[float, Field(gt=0)]
+Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
 Chance = Annotated[float, Field(ge=0.001, le=0.999)]
 Hours = Annotated[int, Field(ge=48, le=24 * 731)]
 

@@ -108,3 +108,19 @@ def test_a_failed_tail_keeps_the_first_stage(monkeypatch):
     assert (prediction.status == Status.DEGRADED).all()
     assert prediction.law.threshold == pytest.approx(whole.law.threshold)
     assert prediction.law.tail_shape == pytest.approx(0.08)
+
+
+def test_the_stored_layout_of_a_stage_is_that_of_the_first_release():
+    run = Run("spde:gamma")
+    run.after(SPEEDS)
+    (side,) = run.model.export_state().values()
+    assert side["pareto"] == {"hour": 0, "start": None}
+    assert {key: np.shape(value) for key, value in side["gamma"]["start"].items()} == {
+        "theta": (5,),
+        "curvature": (5, 5),
+        "curvature_age": (),
+        "since_tuned": (),
+        "since_cold": (),
+        "field": (102, 3),
+        "coefficients": (24,),
+    }
