@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla.errors import FitError
+from streamwind.inla.errors import breakdowns_as_fit_errors
 from streamwind.inla.laplace import Conditional, Laplace, approximate
 from streamwind.inla.model import LatentModel
 from streamwind.inla.optimise import climb, measure_curvature
@@ -57,17 +57,14 @@ def fit(
     has moved `tuning_gap` steps. Raises FitError if the numbers break down.
     """
     start = start and _aged(start, moved, model)
-    try:
-        with np.errstate(all="ignore"):
-            theta = start.theta if start else np.array([prior.start for prior in model.priors])
-            latent = starting_latent(model, start, moved)
-            mode = approximate(Conditional(model, theta), latent, tolerance=_LATENT_TOLERANCE)
-            if start and start.since_tuned < tuning_gap:
-                field, coefficients = model.split_latent(mode.latent)
-                return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
-            return _tune(mode, start)
-    except (OverflowError, np.linalg.LinAlgError) as error:
-        raise FitError(str(error)) from error
+    with breakdowns_as_fit_errors():
+        theta = start.theta if start else np.array([prior.start for prior in model.priors])
+        latent = starting_latent(model, start, moved)
+        mode = approximate(Conditional(model, theta), latent, tolerance=_LATENT_TOLERANCE)
+        if start and start.since_tuned < tuning_gap:
+            field, coefficients = model.split_latent(mode.latent)
+            return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
+        return _tune(mode, start)
 
 
 def starting_latent(model: LatentModel, start: Start | None = None, moved: int = 1) -> Floats:

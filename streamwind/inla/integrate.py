@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from streamwind.arrays import Floats
+from streamwind.inla.errors import breakdowns_as_fit_errors
 from streamwind.inla.laplace import Laplace
 from streamwind.inla.optimise import measure_curvature
 from streamwind.inla.posterior import Posterior
@@ -35,7 +36,7 @@ def central_composite_design(dimensions: int) -> tuple[Floats, Floats]:
 def integrate(mode: Laplace) -> Posterior:
     """Mix the Laplace approximations at the design's points about the hyperparameters' mode."""
     points, gaussian_weights = central_composite_design(len(mode.theta))
-    with np.errstate(all="ignore"):
+    with breakdowns_as_fit_errors():
         curvatures, directions = np.linalg.eigh(measure_curvature(mode))
         axes = (directions / np.sqrt(curvatures)).T
         above, below = _half_widths(mode, axes), _half_widths(mode, -axes)

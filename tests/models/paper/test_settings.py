@@ -7,6 +7,7 @@ from pydantic import ValidationError
 from streamwind.models.base import Status
 from streamwind.models.paper.settings import PaperSettings
 from tests.models.paper.examples import BOTH, Run, hyperparameters, quantiles, wind
+from tests.support import line_of_stations
 
 SPEEDS = wind(100)
 
@@ -29,6 +30,13 @@ def test_each_prior_pulls_its_parameter(name, prior, setting, stage, parameter, 
         for priors in ({}, {prior: setting})
     )
     assert pulled > usual if rises else pulled < usual
+
+
+def test_absurd_priors_degrade_a_forecast_and_stop_nothing():
+    priors = {"daily_sd": (1e9, 0.999), "offsite_precision": (1e9, 1e-9)}
+    prediction = Run("offsite:gamma", line_of_stations(1), priors=priors).after(SPEEDS[:40, :1])
+    assert prediction.status == [Status.DEGRADED]
+    assert np.isfinite(quantiles(prediction)).all()
 
 
 def test_nothing_before_the_window_counts():
