@@ -27,7 +27,7 @@ class Unit:
 
 _METRE = r"(m|met(er|re|ro|r|ri)[sn]?|м)"
 _PER = r"(/|p|per|pro|par|por|i)"
-_SECOND = r"(s|se[ck]|se[ckg][ou]n[dt][eoi]?s?|с|сек)"
+_SECOND = r"(s|sn|se[ck]|se[ckg][ou]n[dt][eoi]?s?|с|сек)"
 _HOUR = r"(h|hr|hour|u|uur|t|std|stunde|heure|hora|ч)"
 _PER_SECOND = rf"{_METRE}({_PER}{_SECOND}|s1?)"
 

@@ -130,11 +130,11 @@ def _json(text: str) -> Table:
     else:
         lines = enumerate(split_lines(text).to_pylist(), 1)
         numbered = {number: _parse(line) for number, line in lines if line.strip()}
-    records = {number: value for number, value in numbered.items() if isinstance(value, dict)}
+    records = {line: _flat(value) for line, value in numbered.items() if isinstance(value, dict)}
     keys = dict.fromkeys(key for record in records.values() for key in record)
     _limit_cells(len(keys) * len(records), _MOST_UNTYPED_CELLS)
     if not keys:
-        raise NoWindError("it is JSON, but neither one flat object a line nor an array of them")
+        raise NoWindError("it is JSON, but neither one object a line nor an array of them")
     columns = {
         text_of(key): pa.array(
             [text_of(record.get(key)) for record in records.values()], pa.large_string()
@@ -144,6 +144,19 @@ def _json(text: str) -> Table:
     broken = np.array(sorted(numbered.keys() - records.keys()), dtype=np.int64)
     table = table_of(kind, columns, np.array(list(records)))
     return replace(table, broken={"that are not JSON objects": broken})
+
+
+def _flat(record: dict[str, object]) -> dict[str, object]:
+    """
+    >>> _flat({"ts": 0, "wind": {"speed": 5}})
+    {'ts': 0, 'wind.speed': 5}
+    """
+    flat: dict[str, object] = {}
+    for key, value in record.items():
+        flat |= (
+            {f"{key}.{k}": v for k, v in value.items()} if isinstance(value, dict) else {key: value}
+        )
+    return flat
 
 
 def _parse(text: str) -> object:

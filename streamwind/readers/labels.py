@@ -74,11 +74,13 @@ def _role(kinds: set[str], left: list[str], has_unit: bool) -> tuple[str | None,
         return "other", 0
     windy, peak = kinds & {"speed", "wind"} or has_unit, kinds & {"gust", "max"}
     if "unit" in kinds and not has_unit:
-        return ("unit", 0) if len(left) == 1 and not peak | kinds & {"direction"} else ("other", 0)
+        of_speed = (len(left) == 1 or "speed" in kinds) and not peak and "direction" not in kinds
+        return ("unit" if of_speed else "other"), 0
     if peak and kinds & {"direction", "time"}:
         return "other", 0
     if "direction" in kinds:
-        return ("other" if {"to", "towards"} & {*left} else "direction"), 0
+        elsewhere = {"to", "towards"} & {*left} or ("nacelle" in left and "wind" not in kinds)
+        return ("other" if elsewhere else "direction"), 0
     if "gust" in kinds or (peak and windy):
         return "gust", "gust" in kinds
     if "speed" in kinds:

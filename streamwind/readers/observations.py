@@ -52,17 +52,25 @@ def read_observations(paths: Iterable[Path], options: ReadOptions = _DEFAULTS) -
             )
     if not files:
         raise InputError("no files of observations were given")
+    return _merge(files, options, skipped)
+
+
+def read_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> Observations:
+    """A pandas frame, by the rules for files. Its lines are its rows, counted from 1."""
+    with blaming(place := "the frame"):
+        records = read_records(frame_table("pandas", frame), "station", place, options)
+    return _merge([records], options, [])
+
+
+def tidy_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    return read_frame(frame).table
+
+
+def _merge(files: list[Records], options: ReadOptions, skipped: list[Report]) -> Observations:
     files = _name_stations(files, options.station)
     table = hourly_table(files)
     sites = {site.id: site for file in files for site in file.sites}
     return Observations(table, tuple(sites.values()), (*(f.report for f in files), *skipped))
-
-
-def tidy_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> pd.DataFrame:
-    """A user's frame as the clean hourly table, by the rules for files."""
-    with blaming("the observations"):
-        records = read_records(frame_table("a frame", frame), "station", "the frame", options)
-    return hourly_table(_name_stations([records], options.station))
 
 
 def _read_source(source: Source, options: ReadOptions, skipped: list[Report]) -> list[Records]:
@@ -105,7 +113,11 @@ def _name_stations(files: list[Records], given: str | None) -> list[Records]:
             file = _renamed(file, given)
             file.report.note("station", f"{quoted(given)} (--station)")
         else:
-            source = "by the file" if file.named_by == "heading" else "its name; or give --station"
+            source = (
+                "by the file"
+                if file.named_by == "heading"
+                else "by default; --station sets another"
+            )
             file.report.note("station", f"{quoted(file.names[0])} ({source})")
         named.append(file)
     return named

@@ -6,9 +6,9 @@ from streamwind.network.units import Unit
 from streamwind.readers.labels import label, units_in
 from streamwind.readers.zones import OFFSET, REGION
 
+_ZONE = r"(?i:time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|utc[ _]offset)"
 _ZONE_LINE = re.compile(
-    r"(?im)^.*?(time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|utc offset"
-    r"|\btime(s| ?stamps?)? (are|is|in)\b|\btimes? ?:|\bzeit(en|angaben?|stempel)? in\b).*"
+    rf"(?im)^.*?({_ZONE}|\btime(s| ?stamps?)? (are|is|in)\b|\btimes? ?:|\bzeit\w* in\b).*"
 )
 _LOCAL = r"(?i:local (?:standard )?time|ortszeit|lokalzeit|heure locale|hora local|lokale tijd)"
 _ABBREVIATION = r"\b(?:[CE]ES?T|MES?Z|[ECMP][SD]T|[BIJL]ST|AE[SD]T)\b"
@@ -59,6 +59,8 @@ def zone_of(preamble: str) -> tuple[str | None, bool]:
     if re.search(r"\b(UTC|GMT)\b", lines):
         return "UTC", True
     vague = re.search(f"{exact}|{_LOCAL}", preamble)
+    if not vague and not re.search(r"\b(UTC|GMT)\b", preamble):
+        vague = re.search(_ZONE, preamble)
     return vague and vague[0], False
 
 

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from streamwind.arrays import Floats
 from streamwind.network import Station
+from streamwind.network.units import find_unit
 from streamwind.readers.labels import Label, label
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.pivot import spread_parameters
@@ -68,8 +69,8 @@ class _Reading:
         self._time = time = find_time(table, labels, {*taken, column}, options.time_column)
         if options.station_column:
             column = table.index(options.station_column, "--station-column")
-        search = WindSearch(table, labels, provider, {*time.indices, column})
-        self._winds = search.find(options, has_station_column=column is not None)
+        search = WindSearch(table, labels, provider, time.indices, column)
+        self._winds = search.find(options)
         self._wide = [wind.station for wind in self._winds if wind.station]
         self._sieve = Sieve.of(table, report)
         self._timing = Timing(table, time, provider, options, report)
@@ -78,6 +79,10 @@ class _Reading:
         self._station_column = None if self._wide else column
         units = (i for i, each in enumerate(labels) if each.role == "unit" and i != column)
         self._unit_column = next(units, None)
+        if options.unit and self._unit_column is not None:
+            # A provider's own codes for units are what --unit is there to explain.
+            texts = table.sample(self._unit_column).texts.to_pylist()
+            self._unit_column = self._unit_column if any(map(find_unit, texts)) else None
         self._gust_units = {each.unit for each in labels if each.unit and each.role == "gust"}
 
     def records(self) -> Records:
@@ -105,8 +110,8 @@ class _Reading:
         end[timed], minutes[timed] = timing.intervals(utc[timed], station[timed])
         parts = []
         for number, wind in enumerate(self._winds):
-            columns = {"line": table.lines, "station": station + number, "end": end}
             values, usable = self._wind(wind, sieve)
+            columns: dict[str, Any] = {"line": table.lines, "station": station + number, "end": end}
             columns |= {"minutes": minutes, **values}
             parts.append(pd.DataFrame({k: v[usable.kept] for k, v in columns.items()}, copy=False))
 
@@ -141,6 +146,8 @@ class _Reading:
         if wind.direction is not None:
             values["direction"] = read_directions(table, wind.direction)
             self._note_column("direction", wind.direction)
+            if np.isnan(values["direction"]).all() and not wind.station:
+                report.note("direction", "it has no readable value")
         elif not wind.station:
             report.note("direction", "none found")
         if (gust := wind.gust) is not None and not labels[gust].odd_unit:

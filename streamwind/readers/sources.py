@@ -43,14 +43,15 @@ def sources(path: Path) -> Iterator[Source]:
             found = (file for file in path.rglob("*") if not _hidden(file.relative_to(path).parts))
             files = sorted(file for file in found if file.is_file())
         for file in files:
-            # A name that is not UTF-8 could not be printed or written.
-            place, name = (
-                text.encode(errors="replace").decode() for text in (str(file), file.name)
-            )
-            source = Source(place, name, file.read_bytes(), named=not folder)
+            source = Source(_shown(file), _shown(file.name), file.read_bytes(), named=not folder)
             yield from _Unpacker(source).unpack(source)
     except OSError as error:
         raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from None
+
+
+def _shown(name: object) -> str:
+    """Without control characters, or the bytes of a name that is not UTF-8."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "?", str(name))
 
 
 def _hidden(parts: tuple[str, ...]) -> bool:
@@ -111,7 +112,8 @@ class _Unpacker:
                 if not entry.is_dir() and not _hidden(inner.parts):
                     with archive.open(entry) as stream:
                         data = stream.read(entry.file_size + 1)
-                    members.append(Source(f"{source.place}/{inner}", inner.name, data, False))
+                    place = f"{source.place}/{_shown(inner)}"
+                    members.append(Source(place, _shown(inner.name), data, named=False))
             return members
 
     def _count(self, size: int, members: int = 0) -> None:

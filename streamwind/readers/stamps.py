@@ -28,7 +28,7 @@ DATE = (
 )
 CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h時时]?(?P<minute>\d\d)(?:[:.分]?(?P<second>\d\d(?:[.,]\d+)?))?)?"
-    r"(?: ?(?:h|uhr|[時时分秒]))? ?(?P<half>[ap]\.? ?m\.?)?"
+    r"(?: ?(?:h|uhr|[時时分秒]))? ?(?P<half>[ap](?:\.? ?m)?\b\.?)?"
     r" ?\(?(?P<zone>(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?|[a-z]{1,5})?\)?(?: [a-z]{3,4}|\[[\w/]+\])?"
 )
 STAMP = rf"{DATE}(?:(?:t|[ .,_:日일-]+){CLOCK}|[.日일]?)"
@@ -58,6 +58,12 @@ def standardise(cells: Cells) -> Cells:
     for pattern, replacement in _REWRITES.items():
         cells = cells.sub(pattern, replacement)
     return cells
+
+
+def times_of_day(cells: Cells) -> Floats:
+    """Seconds from midnight of the first few stamps that have a time."""
+    part = standardise(Cells.of(cells.texts[:300])).groups(STAMP)
+    return _clock(part)[_digits(part["hour"]) > 0]
 
 
 def parse_stamps(cells: Cells, given: str | None, usual: str | None) -> Stamps:

@@ -55,30 +55,33 @@ def stations_from_frame(frame: pd.DataFrame) -> tuple[Station, ...]:
         return _stations(frame_table("a frame", frame))
 
 
-def stations_for(observations: Observations, path: Path | None) -> tuple[Station, ...]:
-    """The listed stations; or with no list, the observed ones, where their files place them."""
-    observed = list(observations.table["station"].unique())
+def stations_for(
+    observations: Observations, given: Path | tuple[Station, ...] | None
+) -> tuple[Station, ...]:
+    """The given stations; or with none given, the observed ones, where their files place them."""
+    observed = sorted(observations.table["station"].unique())
     if not observed:
         raise InputError("the observations have no hour with enough wind speeds to forecast from")
-    if path is None:
+    if given is None:
         placed = {station.id: station for station in observations.stations}
         if len(observed) == 1:
             # One station is at no distance from any other, so any place will do.
             return (placed.get(observed[0], Station(observed[0], 0.0, 0.0)),)
         if unplaced := [name for name in observed if name not in placed]:
-            raise InputError(f"give --stations FILE, with the coordinates of {quoted(*unplaced)}")
+            raise InputError(f"give --stations, with the coordinates of {quoted(*unplaced)}")
         return tuple(placed[name] for name in observed)
 
-    stations = read_stations(path)
+    stations = given if isinstance(given, tuple) else read_stations(given)
+    place = "`stations`" if isinstance(given, tuple) else given
     listed = [station.id for station in stations]
     unlisted = sorted(set(observed) - set(listed))
-    if len(unlisted) == len(observed):
+    if unlisted == observed:
         hint = "; --station names a file's one station" * (len(observed) == 1)
-        raise InputError(f"{path} lists {quoted(*listed)}, but not {quoted(*unlisted)}{hint}")
+        raise InputError(f"{place} lists {quoted(*listed)}, but not {quoted(*unlisted)}{hint}")
     if unlisted:
-        log.warning("left out, because %s does not list them: %s", path, quoted(*unlisted))
+        log.warning("left out, because %s does not list them: %s", place, quoted(*unlisted))
     if silent := sorted(set(listed) - set(observed)):
-        log.warning("no observations, so forecast from neighbours alone: %s", quoted(*silent))
+        log.warning("listed in %s, but without observations: %s", place, quoted(*silent))
     return stations
 
 

@@ -11,19 +11,20 @@ from streamwind.errors import InputError
 from streamwind.readers.cells import Cells, join
 from streamwind.readers.labels import Label, words
 from streamwind.readers.report import NoWindError, quoted
-from streamwind.readers.stamps import DAY, STAMP, standardise
+from streamwind.readers.stamps import DAY, STAMP, standardise, times_of_day
 from streamwind.readers.table import Table
 from streamwind.readers.vocabulary import END, START
 
+NO_TIME_OF_DAY = (
+    "it has dates but no time of day, and streamwind needs hourly or finer data; "
+    "if the hour has a column of its own, give --time-column DATE,HOUR"
+)
 _SEARCHED_COLUMNS = 30
 _MIDNIGHT = r"[T ]00:00(:00(\.0+)?)?"
-_WITH_CLOCK = (
-    r".*\d(:|[Tt ]\d\d?\.|h)\d\d.*|\d{10,14}|\d{8}\D\d+.*|.*\d{4}\D+\d\d?\D+\d\d?[T ]\d+.*"
-)
-_CLOCK = r"(\d{4}-\d\d-\d\d )?\d\d?[:h]\d\d.{0,16}|\d\d? ?[AaPp][Mm]|\d{4} ?(UTC|Z)"
-_HOURS = r"([01]?\d|2[0-4])([0-5]\d|[.,][03]0)?"
+_CLOCK = r"(\d{4}-\d\d-\d\d[ T])?\d\d?[:h]\d\d.{0,16}|\d\d? ?[AaPp][Mm]|\d{4} ?(UTC|Z)"
+_HOURS = r"([01]?\d|2[0-4])([0-5]\d|[.,]([0-5]0|[14]5|0|5))?"
 _INTERVAL = r"^\d\d?:\d\d ?- ?(\d\d?:\d\d)$"
-_PARTS = (r"(19|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]")
+_YEAR, _MONTH, _DAY = r"(19|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]"
 # Seconds in each count, and the seconds from 1970 at which it is zero.
 _COUNTS = {
     r"(\d{9}|1[0-8]\d{8})([.,]\d+)?": (1, 0),
@@ -64,10 +65,13 @@ def find_time(
         )
     indices, date = found
     stamp = None
-    if not _has_clock(date) and (clock := search.clock(indices)):
+    own = times_of_day(date)
+    if not own.any() and (clock := search.clock(indices, date)):
         texts, interval = _clock_text(table, clock)
         date = Cells.of(join(date.sub(f"{_MIDNIGHT}.*", "").column(), " ", texts))
         indices, stamp = indices + clock, "end" if interval else None
+    elif not len(own):
+        raise NoWindError(NO_TIME_OF_DAY)
     zone = next((i for i in free if labels[i].role == "zone" and i not in indices), None)
     if zone is not None and date.mostly(r".*[T ]\d\d?:\d\d(:\d\d)?"):
         date, indices = (
@@ -75,11 +79,6 @@ def find_time(
             [*indices, zone],
         )
     return TimeColumns(indices, date, stamp or _stamp([table.names[i] for i in indices]))
-
-
-def _has_clock(date: Cells) -> bool:
-    top = Cells.of(date.texts[:200])
-    return bool((top.matching(_WITH_CLOCK) & ~top.matching(f".*{_MIDNIGHT}.{{0,6}}")).any())
 
 
 def _stamp(names: list[str]) -> str | None:
@@ -111,7 +110,7 @@ class _Search:
             # Excel keeps a time of day alone on its day zero.
             not sample.mostly(r"1(899|900)-.*"),
             len(sample.texts) > 1,
-            _has_clock(sample),
+            bool(times_of_day(sample).any()),
             bool({"utc", "gmt"} & {*words(name)}) or sample.mostly(r".*:\d\d(Z|[-+]\d\d:?\d\d)"),
             _stamp([name]) == "end",
         )
@@ -135,33 +134,41 @@ class _Search:
         return None
 
     def parts(self) -> tuple[list[int], Cells] | None:
-        """Year, month and day by name, or in that order by their ranges; or year and its day."""
+        """Year, month and day by name, or by their ranges; or year and its day."""
         year, month, day, ordinal = map(self._named, ("year", "month", "day", "ordinal"))
         if day is None:
             day = next((i for i in self._free if self._table.names[i].upper() == "DD"), None)
         if year is not None and ordinal is not None and month is None:
             years, days = self._table.cells(year), self._table.cells(ordinal)
             return [year, ordinal], _ordinal_dates(years, days)
-        indices = [i for i in (year, month, day) if i is not None]
-        if len(indices) < len(_PARTS):
-            runs = (self._free[i : i + 3] for i in range(len(self._free) - 2))
-            indices = next((run for run in runs if all(map(self._fits, run, _PARTS))), [])
-        if not indices:
-            return None
-        y, m, d = (self._table.cells(i).sub(r"\.0$", "") for i in indices)
-        y = y.sub(r"^([5-9]\d)$", r"19\1").sub(r"^(\d\d)$", r"20\1")
-        return indices, Cells.of(join(y.column(), "-", m.column(), "-", d.column()))
+        if year is not None and month is not None and day is not None:
+            return self._joined([year, month, day], named=True)
+        # With the year last, the order of day and month is settled like that of any date.
+        for ranges in ((_YEAR, _MONTH, _DAY), (_DAY, _DAY, _YEAR)):
+            for run in (self._free[i : i + 3] for i in range(len(self._free) - 2)):
+                if all(map(self._fits, run, ranges)):
+                    return self._joined(run, named=False)
+        return None
 
-    def clock(self, date: list[int]) -> list[int]:
+    def _joined(self, indices: list[int], named: bool) -> tuple[list[int], Cells]:
+        a, b, c = (self._table.cells(i).sub(r"\.0$", "") for i in indices)
+        if named:
+            a = a.sub(r"^([5-9]\d)$", r"19\1").sub(r"^(\d\d)$", r"20\1")
+        return indices, Cells.of(join(a.column(), "/", b.column(), "/", c.column()))
+
+    def clock(self, date: list[int], dates: Cells) -> list[int]:
         """The column of the time of day, nearest after the date's; and that of minutes."""
-        others = sorted(set(self._free) - set(date), key=lambda i: (i < date[-1], i))
+        others = sorted(set(self._free) - set(date), key=lambda i: (i < max(date), i))
         named = [i for i in others if self._roles[i] in ("hour", "time")]
         unnamed = [i for i in others if self._roles[i] is None]
         clocks = {i for i in named + unnamed if self._samples[i].mostly(_CLOCK)}
         hours = [i for i in named if i in clocks] + [
             i for i in named if self._samples[i].mostly(_HOURS)
         ]
-        hours += [i for i in unnamed if i in clocks or (i == others[0] and self._fits(i, _HOURS))]
+        hours += [i for i in unnamed if i in clocks]
+        # Small whole numbers may be anything, unless the dates need them to be told apart.
+        if self._chosen or len(dates.texts) < len(dates.codes):
+            hours += [i for i in others[:1] if i in unnamed and self._fits(i, _HOURS)]
         if not hours or hours[0] in clocks:
             return hours[:1]
         minutes = [
@@ -183,7 +190,8 @@ class _Search:
 
 def _clock_text(table: Table, columns: list[int]) -> tuple[pa.Array, bool]:
     """Each row's time of day, and whether that was an interval, of which this is the end."""
-    hours = table.cells(columns[0]).plain().sub(r"^\d{4}-\d\d-\d\d ", "").sub(r"\.0$", "")
+    hours = table.cells(columns[0]).plain().sub(r"^\d{4}-\d\d-\d\d[ T]", "")
+    hours = hours.sub(r"[.,]0$", "").sub(r"^(\d\d?)[.,]5$", r"\1:30")
     if len(columns) > 1:
         minutes = table.cells(columns[1]).sub(r"\.0$", "").sub(r"^(\d)$", r"0\1")
         return join(hours.column(), ":", minutes.column()), False

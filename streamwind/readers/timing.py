@@ -14,7 +14,7 @@ from streamwind.readers.providers import Provider
 from streamwind.readers.report import Report, line_numbers, quoted
 from streamwind.readers.stamps import DAY, HOUR, parse_stamps
 from streamwind.readers.table import Table
-from streamwind.readers.time_columns import TimeColumns
+from streamwind.readers.time_columns import NO_TIME_OF_DAY, TimeColumns
 from streamwind.readers.zones import LOCAL_WORDS, OFFSET, REGION, parse_zone, seconds_east, to_utc
 
 
@@ -87,7 +87,7 @@ class Timing:
             return given, "--timezone"
         if hint := next(iter([*self._unknown, *local]), mentioned):
             raise InputError(
-                f"its times seem to be local ({quoted(hint)}); give --timezone, such as "
+                f"its times may not be UTC (it says {quoted(hint)}); give --timezone, such as "
                 "Europe/Berlin if the clock follows summer time, or UTC+1 if it doesn't"
             )
         return "UTC", "assumed; --timezone sets another"
@@ -113,10 +113,7 @@ class Timing:
         if self._provider.minutes:
             step[:] = 60 * self._provider.minutes
         if len(self._distinct) > 2 and not (self._distinct % DAY > 0).any():
-            raise InputError(
-                "it has dates but no time of day, and streamwind needs hourly or finer data; "
-                "if the hour has a column of its own, give --time-column DATE,HOUR"
-            )
+            raise InputError(NO_TIME_OF_DAY)
         step = np.minimum(step, HOUR)
         lengths = ", ".join(f"{seconds / 60:g}" for seconds in sorted(pd.unique(step))[:5])
         stamp, source = self._stamp()

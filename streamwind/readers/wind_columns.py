@@ -9,7 +9,7 @@ from streamwind.network.units import FASTEST
 from streamwind.readers.labels import Label, words
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers import Provider
-from streamwind.readers.report import NoWindError, quoted
+from streamwind.readers.report import NoWindError, listed, quoted
 from streamwind.readers.table import Table
 from streamwind.readers.vocabulary import IDENTIFIER, SENSOR, VALUE
 
@@ -26,12 +26,19 @@ class WindColumns:
 
 class WindSearch:
     def __init__(
-        self, table: Table, labels: list[Label], provider: Provider, taken: Collection[int | None]
+        self,
+        table: Table,
+        labels: list[Label],
+        provider: Provider,
+        time: list[int],
+        station: int | None,
     ) -> None:
         self._table, self._labels, self._provider = table, labels, provider
-        self._free = [i for i in range(len(labels)) if i not in taken]
+        self._free = [i for i in range(len(labels)) if i not in (*time, station)]
+        self._long = station is not None
+        self._known_language = bool(labels[time[0]].role) or not table.names[time[0]]
 
-    def find(self, options: ReadOptions, has_station_column: bool) -> list[WindColumns]:
+    def find(self, options: ReadOptions) -> list[WindColumns]:
         """One set of columns for a long table, and one for each station of a wide one."""
         table, given = self._table, options.speed_column
         if given and "*" in given and not table.find(given):
@@ -44,10 +51,10 @@ class WindSearch:
             return [
                 WindColumns(speeds[0], self._direction(speeds[0], options), self._gust(speeds[0]))
             ]
-        if not has_station_column and (stations := self._stations(speeds)):
+        if not self._long and (stations := self._stations(speeds)):
             return self._wide(stations, options)
 
-        wide = "" if has_station_column else " (or a pattern, like 'ws_*', if each is a station)"
+        wide = "" if self._long else " (or a pattern, like 'ws_*', if each is a station)"
         if not speeds:
             raise NoWindError(
                 f"no column is known to be wind speed among {quoted(*table.names)}; "
@@ -120,13 +127,16 @@ class WindSearch:
         labels, names = self._labels, self._table.names
         if speeds:
             found = {labels[i].rest: i for i in speeds}
-            # With only a unit to go by, two words of an unknown language may be mean and gust.
-            sure = all(labels[i].rank or labels[i].rest.isupper() for i in speeds)
+            # With only units to go by, every column must be a speed and have a name.
+            sure = all(labels[i].rank for i in speeds) or (
+                speeds == [i for i in self._free if names[i]] and all(map(self._is_name, found))
+            )
             stations = sure and len(found) == len(speeds) and not _are_sensors(found)
             return found if stations else {}
         columns = [i for i in self._free if names[i]]
         found = {names[i]: i for i in columns}
         plain = all(labels[i].role not in ("other", "direction", "gust") for i in columns)
+        plain &= all(map(self._is_name, found))
         plain &= not any(re.search(r"[(\[°%]|^column \d", name) for name in found)
         plain &= not any(
             VALUE.fullmatch(n.lower()) or IDENTIFIER.fullmatch(n.lower()) for n in found
@@ -134,6 +144,10 @@ class WindSearch:
         if plain and len(found) == len(columns) > 1 and all(map(self._could_be_speed, columns)):
             return found
         return {}
+
+    def _is_name(self, text: str) -> bool:
+        """In a language that we don't know, two words may well be mean and gust."""
+        return self._known_language or text.isupper() or text.isdigit()
 
     def _could_be_speed(self, index: int) -> bool:
         sample = self._table.sample(index)
@@ -158,7 +172,10 @@ class WindSearch:
         ]
 
     def _names(self, indices: list[int]) -> str:
-        return quoted(*(self._table.names[i] for i in indices))
+        names = [self._table.names[i] for i in indices]
+        if len(set(names)) == len(names):
+            return quoted(*names)
+        return listed(f"{quoted(self._table.names[i])} (number {i + 1})" for i in indices)
 
 
 def _are_sensors(rests: Collection[str]) -> bool:

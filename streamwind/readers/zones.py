@@ -36,7 +36,8 @@ _HOURS_EAST = {
     "pst": -8,
     "hst": -10,
 }
-_LOCAL = "local locale lokal lokale lokalzeit ortszeit местное lst lt ldt cst ist pacific eastern"
+_LOCAL = """local locale lokal lokale lokalzeit ortszeit местное oficial normaltid standard
+lst lt ldt cst ist pacific eastern"""
 LOCAL_WORDS = {*_LOCAL.split(), *(name for name, hours in _HOURS_EAST.items() if hours)}
 
 

@@ -69,6 +69,21 @@ def test_each_row_may_have_its_own_unit(read, refusal):
     assert "line 3: unknown unit" in refusal(f"time,speed,unit\n{ONE},30,kn\n{TWO},30,x\n")
 
 
+def test_a_providers_codes_for_units_need_the_option(read, refusal):
+    text = f"time,wind_speed_unit_id,wind_speed\n{ONE},4,30\n"
+    assert "unknown unit" in refusal(text)
+    assert read(text, unit="kn").speeds == [15.43]
+
+
+def test_a_footnote_may_give_the_unit(read):
+    assert read(f"time,speed\n{ONE},30\n\nWind speed in knots\n").speeds == [15.43]
+
+
+def test_words_of_an_unknown_language_are_not_taken_for_stations(refusal):
+    assert "--speed-column" in refusal(f"Aeg,Tuul,Puhang\n{ONE},10,14\n")
+    assert "--speed-column" in refusal(f"Datum,Vítr (m/s),Ráz (m/s),Azimut\n{ONE},10,14,90\n")
+
+
 def test_a_lasting_gale_in_an_assumed_unit_is_questioned(read):
     rows = "".join(f"2024-03-{d} {h}:00,25\n" for d in (14, 15) for h in range(24))
     assert "really m/s" in read("time,speed\n" + rows).report
@@ -121,7 +136,7 @@ def test_an_option_that_names_no_column_lists_those_there_are(refusal):
     [
         ("BID,FOR", ["BID", "FOR"], {}),
         ("209,210", ["209", "210"], {}),
-        ("BID (m/s),FOR (m/s)", ["BID", "FOR"], {}),
+        ("Cork (m/s),Sligo (m/s)", ["Cork", "Sligo"], {}),
         ("De Bilt wind speed,WTG-02 wind speed", ["De Bilt", "WTG-02"], {}),
         ("speed (BID),speed (FOR)", ["BID", "FOR"], {}),
         ("S1_speed,S2_speed", ["S1", "S2"], {}),

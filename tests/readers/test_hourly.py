@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 
-from streamwind.readers import ReadOptions, tidy_frame
+from streamwind.readers import ReadOptions, read_frame
 
 
 def records(speeds, step="10min", first="2024-03-15 12:10"):
@@ -56,11 +56,11 @@ def test_two_series_under_one_name_are_refused(refusal):
 def test_a_frame_is_read_by_the_same_rules():
     times = pd.date_range("2024-03-15 14:00", periods=3, freq="h", tz="Europe/Berlin", name="time")
     frame = pd.DataFrame({"station": 260.0, "Speed": [0.1 + 0.2, np.nan, 9999]}, times)
-    table = tidy_frame(frame)
+    table = read_frame(frame).table
     assert table.iloc[:, :3].to_numpy().tolist() == [[times[0], "260", 0.1 + 0.2]]
 
 
 def test_a_frame_may_be_wide_and_take_options():
     frame = pd.DataFrame({"A": [36], "B": [72]}, pd.to_datetime(["2024-03-15 14:00"]))
-    table = tidy_frame(frame, ReadOptions(unit="km/h"))
+    table = read_frame(frame, ReadOptions(unit="km/h")).table
     assert dict(zip(table["station"], table["speed"], strict=True)) == {"A": 10, "B": 20}

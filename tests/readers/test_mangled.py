@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import os
 from contextlib import suppress
 
 import pandas as pd
@@ -15,7 +14,7 @@ from streamwind.readers.clean import write_clean
 from tests.readers.test_files import SAVED
 from tests.readers.test_unseen import LAYOUTS
 
-EXAMPLES = int(os.environ.get("STREAMWIND_EXAMPLES", 400))
+EXAMPLES = 400
 ISD = (
     "0000720538001642021010100354+40167-105167FM-15+154199999V0202301N001510335319N0160ADDOC100901"
 )

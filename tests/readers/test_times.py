@@ -22,6 +22,8 @@ def series(*times, header="time"):
         "15/03/24 13:00",
         "3/15/2024 1:00:00 PM",
         "3/15/2024, 1:00\u202fp.m.",
+        "3/15/24 1:00 p",
+        "2024-03-15 05:00 PST",
         "15.03.2024 13.00",
         "15-03-2024 13h00",
         "15-Mar-24 13:00",
@@ -121,6 +123,7 @@ def test_a_repeated_hour_that_comes_once_is_reported_as_a_guess(read):
         series("2024-03-15 13:00", header="Time (local)"),
         series("2024-03-15 13:00", header="Zeit MEZ"),
         series("2024-03-15 13:00 IST"),
+        "Source,Time Zone\nmodel,-7\n" + series("2024-03-15 13:00"),
         "All values in local time\n" + series("2024-03-15 13:00"),
         "Time zone: (UTC+01:00) Amsterdam, Berlin\n" + series("2024-03-15 13:00"),
     ],
@@ -165,6 +168,8 @@ def test_a_logger_that_writes_seconds_late_stays_in_its_hour(read):
 
 def test_daily_data_are_refused(refusal):
     assert "hourly" in refusal(series("2024-03-15", "2024-03-16", "2024-03-17"))
+    assert "hourly" in refusal(series(*(f"2024-03-1{day} 00:00" for day in range(3))))
+    assert "hourly" in refusal("date,h1,h2,h3\n2024-03-15,5,6,7\n2024-03-16,6,7,8\n")
 
 
 def test_intervals_are_not_taken_for_offsets(refusal):

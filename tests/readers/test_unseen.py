@@ -72,6 +72,15 @@ LAYOUTS = {
         "Tarehe|Saa|Kasi|Upande\n2024-03-15|13|5|90\n2024-03-15|14|6|90\n",
         {"speed_column": "Kasi", "direction_column": "Upande"},
     ),
+    "unknown words, year last": (
+        "Nap;Hónap;Év;Óra;Szél;Irány\n15;3;2024;13;5;90\n15;3;2024;14;6;90\n",
+        {"speed_column": "Szél"},
+    ),
+    "nested json": (
+        '{"ts": 1710507600, "wind": {"speed": 5, "deg": 90}}\n'
+        '{"ts": 1710511200, "wind": {"speed": 6, "deg": 90}}\n',
+        {},
+    ),
     "day of the year": (
         "Year,DOY,HHMM,WS_ms,WindDir\n2024,75,1300,5,90\n2024,75,1400,6,90\n",
         {},
