@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from streamwind.arrays import Floats
+from streamwind.arrays import Floats, Ints
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History, latest
 from streamwind.predictive.tabulated import LEVELS, TabulatedLaw
@@ -31,7 +31,7 @@ class Persistence(Model):
         self._status = np.full(len(context.network), Status.WARMING_UP)
 
     def step(self, history: History) -> Prediction:
-        if history.hour // 24 != self._day or history.age <= 2 * ENOUGH_CHANGES:
+        if table_is_due(history, self._day):
             self._tabulate(history)
         (last,), spread = history.speed(1), self._changes
         if np.isnan(last).any():
@@ -52,11 +52,20 @@ class Persistence(Model):
     def _tabulate(self, history: History) -> None:
         series = np.ascontiguousarray(history.speed(self.memory).T)
         changes = np.stack([series[:, -WINDOW:] - series[:, -WINDOW - h : -h] for h in self._ahead])
-        enough = np.isfinite(changes).sum(axis=-1) >= ENOUGH_CHANGES
-        usual = USUAL_CHANGE[:, None, None] * np.sqrt(self._ahead[:, None])
         self._day = history.hour // 24
-        self._changes = np.ascontiguousarray(np.where(enough, quantiles(changes), usual))
-        self._status = np.where(enough[0], Status.OK, Status.WARMING_UP)
+        self._changes, self._status = tabulate(changes)
+
+
+def table_is_due(history: History, day_tabulated: int | None) -> bool:
+    return history.hour // 24 != day_tabulated or history.age <= 2 * ENOUGH_CHANGES
+
+
+def tabulate(errors: Floats) -> tuple[Floats, Ints]:
+    """The quantiles of errors shaped (horizons, stations, hours), and each station's status."""
+    enough = np.isfinite(errors).sum(axis=-1) >= ENOUGH_CHANGES
+    usual = USUAL_CHANGE[:, None, None] * np.sqrt(np.arange(1, len(errors) + 1)[:, None])
+    table = np.ascontiguousarray(np.where(enough, quantiles(errors), usual))
+    return table, np.where(enough[0], Status.OK, Status.WARMING_UP)
 
 
 def quantiles(samples: Floats) -> Floats:

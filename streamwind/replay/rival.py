@@ -8,13 +8,7 @@ from streamwind.arrays import Floats
 from streamwind.engine.sensors import FASTEST_HOUR
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History
-from streamwind.models.persistence import (
-    ENOUGH_CHANGES,
-    USUAL_CHANGE,
-    USUAL_SPEED,
-    WINDOW,
-    quantiles,
-)
+from streamwind.models.persistence import USUAL_SPEED, WINDOW, table_is_due, tabulate
 from streamwind.predictive.tabulated import TabulatedLaw
 
 if TYPE_CHECKING:
@@ -39,6 +33,8 @@ class Rival(Model):
         # Both rings are indexed by valid hour.
         self._pending = np.full((horizons, horizons, stations), np.nan)
         self._errors = np.full((horizons, stations, WINDOW), np.nan)
+        self._day: int | None = None
+        self._table, self._status = tabulate(self._errors)
 
     def step(self, history: History) -> Prediction:
         hour, observed = history.hour, history.speed(1)[0]
@@ -54,11 +50,11 @@ class Rival(Model):
         slots = (hour + 1 + self._ahead) % len(self._ahead)
         self._pending[slots, self._ahead] = np.where(np.isfinite(observed), points, np.nan)
 
-        enough = np.isfinite(self._errors).sum(axis=-1) >= ENOUGH_CHANGES
-        usual = USUAL_CHANGE[:, None, None] * np.sqrt(self._ahead + 1)[:, None]
-        law = TabulatedLaw(np.maximum(points + np.where(enough, quantiles(self._errors), usual), 0))
-        status = np.array([series.status for series in self._series])
-        return Prediction(law, np.where(enough[0], status, Status.WARMING_UP))
+        if table_is_due(history, self._day):
+            self._day = hour // 24
+            self._table, self._status = tabulate(self._errors)
+        status = np.maximum(self._status, [series.status for series in self._series])
+        return Prediction(TabulatedLaw(np.maximum(points + self._table, 0)), status)
 
     def _note_errors(self, hour: int, observed: Floats | float) -> None:
         due = self._pending[hour % len(self._ahead)]
