@@ -54,7 +54,7 @@ def replay(
     from streamwind.network import Network
     from streamwind.readers import stations_for
     from streamwind.readers.recorded import RecordedHours
-    from streamwind.replay.run import issues, write_files
+    from streamwind.replay.run import issues, sources_of, write_files
 
     settings = with_flag(load_config(config), "--model", "models", model)
     settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
@@ -64,7 +64,7 @@ def replay(
 
     engine, hours = Engine(network, settings), RecordedHours(observations.table, network)
     issued = terminal.progress(issues(engine, hours), len(hours))
-    sources = [report.lines() for report in observations.reports]
+    sources = sources_of(observations, network)
     terminal.show_scores(write_files(engine, issued, out, sources), out)
 
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,13 +15,13 @@ from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
 from streamwind.models.base import ModelContext
 from streamwind.models.registry import MODELS
-from streamwind.network import Network, Station
-from streamwind.readers import tidy_frame
+from streamwind.network import Network
+from streamwind.readers import ReadOptions, read_frame, stations_for
 from streamwind.readers.given import GivenStations, given_stations
 from streamwind.readers.recorded import RecordedHours
 from streamwind.replay.forecast_table import ForecastTable
 from streamwind.replay.rival import Rival
-from streamwind.replay.run import issues, write_files
+from streamwind.replay.run import issues, sources_of, write_files
 from streamwind.replay.skill import SCORES
 from streamwind.replay.summary import Summary
 
@@ -38,7 +38,7 @@ _ALERT_COLUMNS += ["probability", "threshold", "message"]
 class Replay:
     """`scores` is indexed by model and horizon, and `station_scores` by station as well.
 
-    `summary` is all that `scores.json` holds.
+    `summary` is all that `scores.json` holds, and `notes` say what was read, dropped and assumed.
     """
 
     forecasts: pd.DataFrame = field(repr=False)
@@ -46,6 +46,7 @@ class Replay:
     scores: pd.DataFrame
     station_scores: pd.DataFrame = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
+    notes: str = field(repr=False)
 
 
 def replay_frame(
@@ -73,7 +74,8 @@ def replay_frame(
     out
         A folder in which to write the command's files too, with the report.
     settings
-        Keys of the configuration: `models`, `quantiles`, `alerts`, `paper` and `seed`.
+        Keys of the configuration: `models`, `quantiles`, `alerts`, `paper` and `seed`; and the
+        command's reading options, such as `timezone` and `unit`.
 
     Examples
     --------
@@ -85,11 +87,14 @@ def replay_frame(
     >>> replay.scores["cases"].xs(1, level="horizon").to_dict()
     {'adaptive': 47, 'smoothing': 47, 'persistence': 47}
     """
+    reading = {f.name: settings.pop(f.name) for f in fields(ReadOptions) if f.name in settings}
     checked, horizon = checked_settings(**settings), checked_horizon(horizon, least=HORIZONS)
     if not isinstance(observations, pd.DataFrame):
         raise InputError(f"observations must be a pandas frame, not {observations!r:.60}")
-    table = tidy_frame(observations)
-    network = _network(set(table["station"].unique()), stations)
+    read = read_frame(observations, ReadOptions(**reading))
+    given = None if stations is None else given_stations(stations)
+    network = Network("replay", stations_for(read, given))
+    sources = sources_of(read, network)
     context = ModelContext(network, horizon)
     engine = Engine(network, checked, horizon, _rivals(rivals or {}, context))
 
@@ -98,7 +103,7 @@ def replay_frame(
     forecasts = ForecastTable(engine, batches.append)
 
     def recorded() -> Iterator[Issue]:
-        for issue in issues(engine, RecordedHours(table, network)):
+        for issue in issues(engine, RecordedHours(read.table, network)):
             forecasts.add(issue)
             alerts.extend(alert.to_record(backfill=False) for alert in issue.alerts)
             yield issue
@@ -107,23 +112,10 @@ def replay_frame(
     if out is None:
         summary = _summarise(engine, recorded())
     else:
-        source = f"A pandas frame: {len(observations):,} rows gave {len(table):,} hourly means"
-        summary = write_files(engine, recorded(), Path(out), [[source]])
+        summary = write_files(engine, recorded(), Path(out), sources)
     frame = pa.concat_tables(batches).to_pandas()
-    return Replay(frame, _alert_frame(alerts), *_score_frames(summary), summary)
-
-
-def _network(observed: set[str], given: GivenStations | None) -> Network:
-    if not observed:
-        raise InputError("the frame has no usable wind speed")
-    if given is None:
-        if len(observed) > 1:
-            raise InputError(f"the frame has {len(observed)} stations, so give their `stations`")
-        given = [Station(min(observed), 0.0, 0.0)]
-    network = Network("replay", given_stations(given))
-    if unplaced := observed - set(network.ids):
-        raise InputError(f"station {min(unplaced)!r} is in the frame but not in `stations`")
-    return network
+    notes = "\n".join(line for lines in sources for line in lines)
+    return Replay(frame, _alert_frame(alerts), *_score_frames(summary), summary, notes)
 
 
 def _rivals(forecasters: Mapping[str, "Forecaster"], context: ModelContext) -> dict[str, Rival]:

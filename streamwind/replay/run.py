@@ -12,7 +12,8 @@ from threadpoolctl import threadpool_limits
 from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
 from streamwind.errors import InputError
-from streamwind.network import HourReadings
+from streamwind.network import HourReadings, Network
+from streamwind.readers import Observations
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
 from streamwind.replay.report.evidence import Evidence
 from streamwind.replay.summary import Summary
@@ -28,6 +29,14 @@ def issues(engine: Engine, hours: Iterable[HourReadings]) -> Iterator[Issue]:
         yield from map(engine.step, hours)
 
 
+def sources_of(observations: Observations, network: Network) -> list[list[str]]:
+    """Some lines on each input that was read, after one on any stations that were left out."""
+    sources = [report.lines() for report in observations.reports]
+    if unlisted := sorted(set(observations.table["station"].unique()) - set(network.ids)):
+        sources.insert(0, [f"Left out, as they are not among the stations: {', '.join(unlisted)}"])
+    return sources
+
+
 def write_files(
     engine: Engine,
     issued: Iterable[Issue],
@@ -37,7 +46,7 @@ def write_files(
 ) -> dict[str, Any]:
     """Write an engine's issues into `out`, and return the scores.
 
-    The report opens with `caveat` and ends with `sources`: some lines on each input that was read.
+    The report opens with `caveat` and ends with `sources`, such as those of `sources_of`.
     An interrupted run still leaves whole files for the hours that it reached, but no report.
     """
     summary, evidence = Summary(engine), Evidence(engine)

@@ -47,11 +47,23 @@ def test_one_station_needs_no_place_and_settings_are_the_configurations():
     assert "level" in replay.alerts
 
 
+def test_a_frame_is_read_as_a_file_is_and_the_notes_say_how():
+    frame = FRAME.head(8).assign(time=FRAME.time.dt.tz_localize(None), speed=[36] * 6 + [9999, 36])
+    replay = replay_frame(
+        frame, WIND.stations[:1], models=["persistence"], timezone="Asia/Tokyo", unit="km/h"
+    )
+    assert replay.summary["first_hour"] == "2024-12-31T16:00:00Z"
+    assert replay.forecasts["q0.5"].to_numpy() == pytest.approx(10)
+    assert "not among the stations: BID" in replay.notes
+    assert "7 kept, 1 dropped" in replay.notes
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"stations": None}, "2 stations"),
-        ({"stations": WIND.stations[:1]}, "'BID' is in the frame but not"),
+        ({"stations": None}, "coordinates of 'AUG', 'BID'"),
+        ({"stations": {"X": (0, 0)}}, "but not 'AUG', 'BID'"),
+        ({"unit": "furlongs"}, "unknown unit"),
         ({"observations": FRAME.drop(columns="speed")}, "speed"),
         ({"observations": "wind.csv"}, "pandas frame"),
         ({"models": ["spd"]}, "Did you mean 'spde'"),
