@@ -12,7 +12,7 @@ from streamwind.errors import InputError
 from streamwind.models.base import Status
 from streamwind.network import Station
 from streamwind.plugin.distribution import WindDistribution
-from streamwind.plugin.inputs import names_stations, read_hour
+from streamwind.plugin.inputs import is_keyed, read_hour
 from streamwind.plugin.session import Session
 from streamwind.readers.given import GivenStations, given_stations
 
@@ -31,12 +31,13 @@ class _EngineForecaster(Forecaster):
 
     def learn_one(self, y: Any, x: Mapping[str, Any] | None = None) -> None:
         """Learn an hour's mean speed in m/s. `x` may give its `time`, `direction` and `gust`."""
-        if not isinstance(x, Mapping | None):
+        x = {} if x is None else x
+        if not is_keyed(x):
             raise InputError(f"x must be a dict, not {x!r:.60}; in learn_one the speed comes first")
         session = self._session_for(y)
-        session.learn(read_hour(y, x or {}, session.network.ids, self._session.hour))
+        session.learn(read_hour(y, x, session.network.ids, self._session.hour))
         self._session, self._issued = session, []
-        if names_stations(y):
+        if is_keyed(y):
             self._keys |= {str(key): key for key in dict(y)}
 
     def forecast(self, horizon: int, xs: Sequence[Any] | None = None) -> list[Any]:
@@ -102,7 +103,7 @@ class SplicedForecaster(_EngineForecaster):
     model
         The model's name, such as "adaptive", "spde" or "spde:paper".
     horizon
-        The furthest that it can forecast, from 1 to 24 hours. A shorter one learns faster.
+        The furthest that it can forecast, from 1 to 24 hours. With 3 it matches the service.
     seed
         Seeds the distributions' `sample`.
 
@@ -122,7 +123,7 @@ class SplicedForecaster(_EngineForecaster):
         super().__init__(None, model, horizon, seed)
 
     def _session_for(self, y: Any) -> Session:
-        if names_stations(y):
+        if is_keyed(y):
             raise InputError("SplicedForecaster takes one speed; NetworkForecaster takes several")
         return self._session
 
@@ -141,7 +142,7 @@ class NetworkForecaster(_EngineForecaster):
     model
         The model's name, such as "adaptive", "spde" or "spde:paper".
     horizon
-        The furthest that it can forecast, from 1 to 24 hours. A shorter one learns faster.
+        The furthest that it can forecast, from 1 to 24 hours. With 3 it matches the service.
     seed
         Seeds the distributions' `sample`.
 
@@ -165,7 +166,7 @@ class NetworkForecaster(_EngineForecaster):
         super().__init__(self.stations, model, horizon, seed)
 
     def _session_for(self, y: Any) -> Session:
-        if self.stations is None and names_stations(y):
+        if self.stations is None and is_keyed(y):
             known = set(self._session.network.ids) - {SERIES}
             if joining := set(map(str, dict(y))) - known:
                 return self._session.with_stations(_unplaced(known | joining))

@@ -30,7 +30,7 @@ def number(value: Any, what: str) -> float:
     raise InputError(f"{what} must be a number, or None for a gap, not {value!r:.60}")
 
 
-def names_stations(values: Any) -> bool:
+def is_keyed(values: Any) -> bool:
     return isinstance(values, Mapping | pd.Series)
 
 
@@ -39,7 +39,7 @@ def read_hour(y: Any, x: Mapping[str, Any], ids: Sequence[str], last: int | None
     hour = _hour(x.get("time"), last)
     speed = _by_station(y, ids, "a wind speed")
     if (speed < 0).any():
-        where = f" at station {ids[int(np.nanargmin(speed))]!r}" if names_stations(y) else ""
+        where = f" at station {ids[int(np.nanargmin(speed))]!r}" if is_keyed(y) else ""
         raise InputError(
             f"a wind speed cannot be negative: {np.nanmin(speed):g}{where}. Give None for a gap"
         )
@@ -52,7 +52,7 @@ def read_hour(y: Any, x: Mapping[str, Any], ids: Sequence[str], last: int | None
 
 
 def _by_station(values: Any, ids: Sequence[str], what: str) -> Floats:
-    if not names_stations(values):
+    if not is_keyed(values):
         return np.full(len(ids), number(values, what))
     given = {str(key): number(value, f"{what} at {key!r}") for key, value in values.items()}
     if unknown := given.keys() - ids:
