@@ -24,6 +24,7 @@ from streamwind.predictive.spliced import SplicedLaw
 WARM_UP = 48  # hours with readings
 YOUTH = 300  # hours with readings, over which the forecast comes to leave the last value freely
 LONGEST_MOVE = 15  # steps
+STRONG = 12.0  # m/s
 SD_PER_ERROR = 1.25  # √(π/2), as for a normal law
 
 
@@ -38,7 +39,7 @@ class Calibrator(Stateful):
         self.repeats = RunningMean((1, stations), CLIMATE_HALF_LIFE)
         self.calms = Calms(horizons, stations)
         reversion = 3 * (0.98 ** np.arange(1, horizons + 1) - 1)
-        prior = by_horizon(horizons, *trust, 0, 0, 0, 0, reversion, *[0.0] * 5)
+        prior = by_horizon(horizons, *trust, 0, 0, 0, 0, reversion, *[0.0] * 9)
         self.blend = PooledRidge(prior, stations, local=600, pooled=200)
         self.spread = Spread(horizons, stations)
         self.tails = Tails(horizons, stations, LEADING)
@@ -114,7 +115,11 @@ def gamma_mean(median: Floats, variance: Floats) -> Floats:
 
 
 def _context(now: Conditions, hinted: Floats, calm: Floats, surprise: Floats) -> Floats:
-    """The blend's inputs besides the hints. Moves are larger in strong and in restless wind."""
+    """The blend's inputs besides the hints.
+
+    Moves are larger in strong and in restless wind, and a storm fades faster than a breeze.
+    """
+    unusual = np.maximum(now.anomaly - 1, 0)
     return columns(
         *now.trends,
         1.0,
@@ -122,4 +127,8 @@ def _context(now: Conditions, hinted: Floats, calm: Floats, surprise: Floats) ->
         3 * np.exp(-now.speed / now.step),
         hinted * np.log((now.speed + 1) / (now.level + 1)),
         hinted * surprise[1],
+        3 * unusual,
+        unusual * now.trends[0] / 2,
+        unusual * now.trends[2] / 2,
+        np.maximum(now.speed - STRONG, 0) / now.step,
     )

@@ -9,9 +9,9 @@ from streamwind.models.learned.regression import PooledRidge, by_horizon
 
 USUAL_ERROR = 0.72  # the mean absolute error at one hour, in steps
 LARGEST_RATIO = 8  # of an error to its expected size, that is learned in full
-HUBER = 2.5  # the same, for the regressions of the centre
+HUBER = 3.5  # the same, for the regressions of the centre
 SURPRISE_HALF_LIVES = np.array([[1.0], [4.0], [24.0]])  # hours
-LEADING = 7  # inputs, which the tails depend on too
+LEADING = 8  # inputs, which the tails depend on too
 
 
 def tamed(miss: Floats, error: Floats) -> Floats:
@@ -21,7 +21,7 @@ def tamed(miss: Floats, error: Floats) -> Floats:
 
 def case_weight(error: Floats) -> Floats:
     """Between least squares' 1/error², and the 1/error under which the CRPS is least."""
-    return np.minimum(USUAL_ERROR / error, 2) ** 1.5
+    return np.minimum(USUAL_ERROR / error, 2) ** 1.25
 
 
 class Spread(Stateful):
@@ -32,7 +32,7 @@ class Spread(Stateful):
         fading = ahead**-0.3
         prior = [0.35 * np.log(ahead), 0.1 * fading, 0.2 * fading, 0.3 * fading, 0.3 * fading]
         self.size = PooledRidge(
-            by_horizon(horizons, *prior, *[0.0] * 18), stations, local=300, pooled=100
+            by_horizon(horizons, *prior, *[0.0] * 19), stations, local=300, pooled=100
         )
         self.recent_miss = RunningMean((3, stations), SURPRISE_HALF_LIVES)
 
@@ -53,6 +53,7 @@ class Spread(Stateful):
             np.log((centre + 1) / (now.level + 1)),
             move,
             limited(now.anomaly, 3) / 2,
+            np.maximum(now.anomaly - 1, 0),
             np.abs(move),
             *now.around(surprise),
             np.log((now.speed + 1) / (now.level + 1)),
