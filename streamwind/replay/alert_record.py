@@ -67,10 +67,13 @@ class AlertRecord:
 
     def add(self, hour: int, speed: Floats, chance: Floats, levels: Ints) -> None:
         over = speed >= self._cut_out
-        if self._hour is None or hour != self._hour + 1:
-            self._speeds.clear()
-            self._chances.clear()
+        if self._hour is None:
             self._last_over[:] = hour - 1  # nothing is known of the hours before
+        else:
+            # An hour in which the whole network was silent had neither wind nor a forecast.
+            silent = min(hour - self._hour - 1, HORIZONS)
+            self._speeds.extend([np.full_like(speed, np.nan)] * silent)
+            self._chances.extend([np.zeros_like(chance)] * silent)
         self._hour = hour
         self._speeds.append(speed)
         if len(self._chances) == HORIZONS:

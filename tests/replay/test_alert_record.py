@@ -8,9 +8,14 @@ QUIET = [(5, 0.0)] * 8
 
 
 def verified(hours):
-    """The record of one station's (speed, chance) hours, with levels that have no deadband."""
+    """The record of one station's (speed, chance) hours, with levels that have no deadband.
+
+    An hour with no speed never closes.
+    """
     record = AlertRecord(("A",), np.array([25.0]), watch=0.1)
     for hour, (speed, chance) in enumerate(hours):
+        if speed is None:
+            continue
         level = Level.CUT_OUT if speed >= 25 else Level.WATCH if chance >= 0.1 else Level.CLEAR
         record.add(hour, np.array([speed], float), np.array([chance]), np.array([level]))
     return record.summary()
@@ -35,6 +40,12 @@ def test_an_alarm_is_false_unless_cut_out_follows_within_three_hours(lull, false
     summary = verified([*QUIET, (20, 0.3), *QUIET[:lull], (26, 0.0), *QUIET])
     assert summary["alarms"]["watch"] == {"raised": 1, "false": false}
     assert summary["onsets_warned"] == 1 - false
+
+
+@pytest.mark.parametrize(("silent", "warned"), [(1, 1), (2, 1), (3, 0), (50, 0)])
+def test_a_storm_just_after_a_silence_still_counts(silent, warned):
+    summary = verified([*QUIET, (20, 0.3), *[(None, 0)] * silent, (26, 0.9), *QUIET])
+    assert (summary["onsets"], summary["onsets_warned"]) == (1, warned)
 
 
 def test_the_brier_score_is_that_of_any_of_the_next_three_hours():

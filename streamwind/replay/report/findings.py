@@ -127,7 +127,7 @@ def _calibration(model: str, horizons: list[Record], alerts: Record) -> tuple[st
 def _warnings(alerts: Record, watch: float) -> tuple[str, str]:
     onsets, warned, lead = alerts["onsets"], alerts["onsets_warned"], alerts["median_lead_hours"]
     if not onsets:
-        return "No storm arose", "The wind did not rise to cut-out at any station."
+        return "No storm arose", "No station rose to cut-out after six hours below it."
     detail = (
         f"The {alerts['model']} model had given a chance of {share(watch)} or more before "
         f"{_of(warned, onsets, 'cut-out')}"
@@ -142,9 +142,10 @@ def _false_alarms(alerts: Record) -> tuple[str, str]:
     watch, warning = alerts["alarms"]["watch"], alerts["alarms"]["warning"]
     if not watch["raised"]:
         return "None was raised", "No watch or warning was issued ahead of the wind."
-    detail = f"The wind stayed below cut-out in {_of(watch['false'], watch['raised'], 'alarm')}"
+    detail = "An alarm is false if no cut-out follows. That was so for "
+    detail += _of(watch["false"], watch["raised"], "alarm")
     if warning["raised"]:
-        detail += f", and in {_of(warning['false'], warning['raised'], 'warning')} among them"
+        detail += f", and for {_of(warning['false'], warning['raised'], 'warning')} among them"
     if alerts["hours_alerted"] is not None:
         detail += f". Stations were under alert {share(alerts['hours_alerted'])} of the time"
     return f"{watch['false']:,} of {watch['raised']:,}", f"{detail}."
