@@ -50,7 +50,9 @@ class Clients:
         return self._connect(KafkaAdminClient, {})
 
     def consumer(self, **options: Any) -> Any:
-        return self._connect(KafkaConsumer, {"group_id": None, **options})
+        return self._connect(
+            KafkaConsumer, {"group_id": None, "group_instance_id": None, **options}
+        )
 
     def producer(self, **options: Any) -> Any:
         return self._connect(KafkaProducer, options)

@@ -64,6 +64,7 @@ class Membership:
         self._assignor = _CountingAssignor()
         self._consumer = clients.consumer(
             group_id=clients.settings.group,
+            group_instance_id=clients.settings.client.get("group_instance_id"),
             partition_assignment_strategy=[self._assignor],
             retry_backoff_ms=100,
         )

@@ -18,7 +18,7 @@ class Plan:
     engine: EngineSettings
     service: ServiceSettings
     history: Callable[[Network], Iterable[HourReadings]] = lambda network: ()
-    """The hours to learn from first, read only for a network that has no stored state."""
+    """The hours to learn from first, read only for a network that has had no reading."""
 
     def __post_init__(self) -> None:
         for name, network in self.networks.items():

@@ -34,22 +34,23 @@ class Roster:
         self._moved_from: dict[str, Shelf] = {}
 
     def restore(self, name: str, shelves: Iterable[Shelf], stop: Event) -> None:
-        """Resume a network from whichever shelf has its state, or else start it from history."""
+        """Resume a network from whichever shelf has its state. A blank one learns from history."""
         source = next((s for s in shelves if any(piece in s for piece in pieces(name))), None)
         network, grace = self._plan.networks[name], self._plan.service.grace_seconds
         with self.isolating(name):
             stream = NetworkStream(network, self._plan.engine, grace, time.time())
             if source:
                 stream.restore_state(*map(source.take, pieces(name)))
-            else:
+            if blank := stream.gate.clock is None and not stream.gate.open:
                 stream.warm_up(self._attended(self._plan.history(network), stop))
-            if source is not self._shelf:
+            if blank or source is not self._shelf:
                 stream.outbox.changed, stream.outbox.learned = True, stream.gate.clock is not None
-                self._moved_from |= {name: source} if source else {}
+            if source and source is not self._shelf:
+                self._moved_from[name] = source
             self.streams[name] = stream
             self._metrics.committed(stream.engine, stream.backfill)
             hour = stream.gate.clock
-            how = "resumed from stored state" if source else "started with no stored state"
+            how = "started afresh" if blank else "resumed from stored state"
             logs.info("network_started", how, network=name, last_hour=hour and iso(hour))
 
     def collect(self, batch: Batch) -> None:

@@ -36,11 +36,11 @@ def test_a_storm_at_four_of_five_stations_alerts_after_the_grace_and_the_fifth_i
 
 
 def test_a_station_that_never_reports_is_not_waited_for_and_is_forecast_from_its_neighbours(site):
-    site.send(record(s, h, 14 + (h + s) % 3 / 2) for h in range(6) for s in range(4))
+    site.send(record(s, h, 2 + (h + s) % 3 / 4) for h in range(6) for s in range(4))
     with site.serve(engine=EngineSettings(models=("adaptive",), samples=0)) as service:
         service.reach("forecast_rounds_total", 6)  # long before the grace of ten minutes
     assert site.hours("S4") == list(range(6))
-    assert 10 < site.read("forecasts")[-1]["horizons"][0]["quantiles"]["0.5"] < 19
+    assert 1 < site.read("forecasts")[-1]["horizons"][0]["quantiles"]["0.5"] < 4
     assert site.levels("S4")[-1] == ("no_data", False)
 
 
@@ -95,6 +95,8 @@ def test_history_warms_a_new_network_up_and_only_its_standing_levels_are_publish
         asked.append(network.name)
         return simulate(network, 136)  # up to the first storm's peak
 
+    with site.serve() as service:  # a start with no history and no readings spoils nothing
+        service.until(lambda: service.metrics.ready and site.state())
     with site.serve(history=history) as service:
         standing = service.until(lambda: site.read("alerts"), "the standing levels")
     site.send([*calm([135]), *storm([136])])

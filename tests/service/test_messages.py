@@ -12,7 +12,7 @@ from scipy import stats
 from simulators.rig import observations
 from streamwind.datasets.storm import simulate
 from streamwind.engine.settings import EngineSettings
-from streamwind.readers import tidy_frame
+from streamwind.readers import read_frame
 from streamwind.service.observations import Reason
 from streamwind.service.produce import produce
 from tests.service.site import Site, plan
@@ -31,7 +31,7 @@ def published(broker):
     """Each topic's records, from a storm, under models that between them have every law."""
     network = line_of_stations(3)
     hours = list(simulate(network, 140))[100:]
-    table = tidy_frame(pd.DataFrame(observations(network, hours)).drop(columns="network"))
+    table = read_frame(pd.DataFrame(observations(network, hours)).drop(columns="network")).table
     engine = EngineSettings(
         models=("adaptive", "spde:paper", "spde:gamma", "persistence"), samples=2
     )

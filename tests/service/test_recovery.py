@@ -154,6 +154,19 @@ def test_unusable_state_is_refused_and_left_as_it_is(site, key, spoil, cause):
     assert site.hours() == [0, 1]
 
 
+def test_a_service_whose_state_was_deleted_starts_cold_from_the_groups_offsets(site):
+    site.send(calm(range(2)))
+    with site.serve() as service:
+        service.reach("forecast_rounds_total", 2)
+    wait_for(lambda: site.committed() == 10, "the offsets")
+    site.admin.delete_topics([site.name("state")])
+    wait_for(lambda: site.name("state") not in site.admin.list_topics(), "the topic to go")
+    site.send(calm([2]))
+    with site.serve() as service:
+        service.reach("forecast_rounds_total", 1)
+    assert site.hours() == [0, 1, 2]
+
+
 def test_a_state_topic_that_is_not_compacted_is_reported(site, caplog):
     site.admin.create_topics([site.name("state")], wait_for_metadata=True)
     with site.serve() as service:

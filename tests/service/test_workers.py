@@ -103,6 +103,13 @@ def test_a_fault_halts_one_network_alone_which_later_catches_up(site, monkeypatc
     assert len(site.read("dead-letters")) == 1
 
 
+def test_a_worker_may_be_a_static_member_of_a_group_with_another_name(site):
+    site.send(calm([0]))
+    with site.serve(client={"group_id": f"{site.prefix}-own", "group_instance_id": "a"}) as service:
+        service.reach("forecast_rounds_total", 1)
+    assert f"{site.prefix}-own" in [group["group_id"] for group in site.admin.list_groups()]
+
+
 def test_two_services_in_one_interpreter_have_metrics_of_their_own(broker, site):
     with Site(broker.address) as other, site.serve() as one, other.serve() as two:
         site.send(calm([0]))
