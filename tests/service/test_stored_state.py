@@ -1,0 +1,74 @@
+"""The state that each release wrote still opens."""
+
+import numpy as np
+import pytest
+
+from streamwind import __version__
+from streamwind.engine import snapshot
+from streamwind.engine.alerts import Level
+from streamwind.engine.settings import EngineSettings
+from streamwind.models.registry import MODELS
+from streamwind.service.roster import pieces
+from streamwind.service.store import Shelf
+from streamwind.service.stream import NetworkStream
+from streamwind.service.topics import Topics
+from tests.service.site import storm
+from tests.service.stored_state import FOLDER, HALTED, HOURS, NETWORK, read
+
+each_release = pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda p: p.stem)
+
+
+def decoded(path, *names):
+    shelf = Shelf("state", 0)
+    for key, value in read(path).items():
+        shelf.note(key.rpartition("#")[0], int(key.rpartition("#")[2]), value)
+    return [shelf.take(name) for name in names]
+
+
+def assert_kept(stored, exported, place):
+    """A later release may add to the state, but drops none of it unnoticed."""
+    if isinstance(stored, dict):
+        for key in stored:
+            assert_kept(stored[key], exported[key], f"{place}.{key}")
+    else:
+        np.testing.assert_equal(exported, stored, err_msg=place)
+
+
+def test_this_release_has_stored_every_model_and_every_kind_of_record():
+    names = (*pieces("line"), "partition/0")
+    stream, engine, progress = decoded(FOLDER / f"{__version__}.zip", *names)
+    assert engine["tracks"].keys() == MODELS.keys()
+    assert all(stream["gate"][hours] for hours in ("open", "closed", "amended"))
+    assert progress["behind"] == {"halted": 0}
+
+
+@each_release
+def test_a_stored_state_opens_whole(path):
+    stored = decoded(path, *pieces("line"))
+    stream = NetworkStream(NETWORK, EngineSettings(models=tuple(stored[1]["tracks"])), 600, 0)
+    stream.restore_state(*decoded(path, *pieces("line")))
+    exported = {"stream": stream.export_state(), "engine": stream.engine.export_state()}
+    expected = dict(zip(exported, stored, strict=True))
+    assert_kept(expected, snapshot.decode(snapshot.encode(exported)), path.stem)
+
+
+@each_release
+def test_a_service_resumes_from_a_stored_state(site, path):
+    engine, progress = decoded(path, "network/line/engine", "partition/0")
+    Topics.under(site.prefix).create(site.admin)
+    for key, value in read(path).items():
+        site.store(key, value)
+    site.send([b"already dealt with"] * progress["offset"])
+    site.send(storm([HOURS], range(3), network="line"))
+    settings = EngineSettings(models=tuple(engine["tracks"]), samples=0)
+    with site.serve(networks=[NETWORK, HALTED], engine=settings) as service:
+        service.reach("forecast_rounds_total", 1)
+        assert service.metric("network_up") == 2
+        scored = {"model": "spde", "station": "S0", "horizon": "1"}
+        service.until(lambda: service.metric("rolling_cases", **scored) == HOURS, "the kept scores")
+    assert site.hours() == [HOURS] * len(engine["tracks"])
+    assert "warming_up" not in {forecast["status"] for forecast in site.read("forecasts")}
+    assert [letter["reason"] for letter in site.read("dead-letters")] == ["stray_time"]
+    levels = zip(NETWORK.ids, engine["alerts"]["levels"], strict=True)
+    rising = [(name, Level(level).label) for name, level in levels if level != Level.CUT_OUT]
+    assert [(alert["station"], alert["previous"]) for alert in site.read("alerts")] == rising
