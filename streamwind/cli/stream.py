@@ -1,5 +1,6 @@
 """The commands that talk to Kafka: `serve` and `produce`."""
 
+import logging
 import math
 import sys
 from collections.abc import Iterable
@@ -71,5 +72,6 @@ def produce(
             raise InputError(f"--network: {config} has no {network!r}, only {', '.join(networks)}")
         networks = {network: networks[network]}
     table = read_and_report(paths, options).table
+    logging.getLogger("kafka").setLevel(logging.CRITICAL)  # it would report every retry
     sent = producer.produce(table, networks, settings.kafka, speedup)
     print(f"Sent {sent:,} records to {settings.kafka.topic_prefix}.observations", file=sys.stderr)

@@ -53,9 +53,9 @@ def produce(
     finally:
         clients.close()
     if failures:
-        again = "; sending the same files again is harmless" if sent else ""
+        advice = "it is safe to send the same files again" if sent else "is the broker running?"
         raise InputError(
-            f"cannot send to Kafka at {settings.bootstrap_servers}: {failures[0]}{again}"
+            f"cannot send to Kafka at {settings.bootstrap_servers}: {failures[0]}; {advice}"
         )
     return sent
 

@@ -104,4 +104,5 @@ def test_a_mistake_with_produce_exits_2_and_names_its_cause(site, tmp_path, opti
     table = write_table(tmp_path / "wind.csv", calm([0]))
     refused = run_streamwind("produce", table, "--config", config, *options)
     assert refused.returncode == 2
-    assert cause in refused.stderr and "Traceback" not in refused.stderr
+    assert cause in refused.stderr.splitlines()[-1]
+    assert refused.stderr.count("streamwind: ") == 1 and "Traceback" not in refused.stderr
