@@ -1,7 +1,8 @@
 """Gamma quantiles, many at a time. Scoring and sampling ask for dozens to thousands per law.
 
 SciPy finds each by iteration. But with a = 1/√shape and z the level's normal score,
-log(quantile/shape)/a is so smooth in (a, z) that one polynomial gives nine digits of it.
+log(quantile/shape)/a is so smooth in (a, z) that one polynomial gives it. The quantiles'
+levels are then right to ten decimals.
 """
 
 from functools import cache
@@ -13,12 +14,15 @@ from scipy import special
 from streamwind.arrays import Floats
 
 LEAST_SHAPE = 0.25
-MIDDLE_SCORE, SCORE_REACH = -1.5, 2.5  # the polynomial serves levels from 0.00003 to 0.84
-TERMS = 22
+MIDDLE_SCORE, SCORE_REACH = -1.3, 2.3  # the polynomial serves levels from 0.0002 to 0.84
+TERMS = 26
+FEW = 100  # quantiles, which SciPy finds sooner
 
 
 def quantile(shape: Floats, level: Floats) -> Floats:
     """`special.gammaincinv(shape, level)`, to which it falls back outside the polynomial's box."""
+    if np.broadcast(shape, level).size <= FEW:
+        return special.gammaincinv(shape, level)
     a = np.maximum(shape, LEAST_SHAPE) ** -0.5
     angle = np.arccos(2 * np.sqrt(LEAST_SHAPE) * a - 1)
     terms = _coefficients().T @ np.cos(np.arange(TERMS)[:, None] * angle.ravel())
@@ -30,7 +34,7 @@ def quantile(shape: Floats, level: Floats) -> Floats:
     for term in terms.reshape(TERMS, *a.shape)[::-1]:
         total *= score
         total += term
-    result = np.asarray(shape * np.exp(a * total))
+    result = shape * np.exp(a * total)
     if outside.any():
         shape, level = np.broadcast_arrays(shape, level)
         result[outside] = special.gammaincinv(shape[outside], level[outside])

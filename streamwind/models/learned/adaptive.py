@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Ints
 from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.learned.calibrator import Calibrator
 from streamwind.models.learned.conditions import WINDOW, Observer
 from streamwind.models.learned.journal import Journal, Lessons
 from streamwind.models.learned.memory import Stateful, columns, or_zero
-from streamwind.models.learned.regression import PooledRidge
+from streamwind.models.learned.regression import PooledRidge, with_other_inputs
 from streamwind.models.learned.signals import PER_NEIGHBOUR, SHARED, Signals
 from streamwind.models.learned.spread import case_weight, tamed
 from streamwind.state import State, StationMoves
@@ -85,17 +85,5 @@ def _follow_neighbours(state: State, moves: StationMoves, neighbours: Ints) -> S
     for source, target in zip(moves.source, moves.target, strict=True):
         same = state["neighbours"][source][:, None] == stored_index[neighbours[target]]
         mapping[source, SHARED:, SHARED:] = np.kron(same, np.eye(PER_NEIGHBOUR))
-
-    def mapped(vectors: Floats) -> Floats:
-        return np.vecmat(vectors, mapping)
-
-    ridge = state["ridge"]
-    return state | {
-        "journal": state["journal"] | {"hours": []},
-        "ridge": ridge
-        | {
-            "gram": mapping.mT @ ridge["gram"] @ mapping,
-            "moment": mapped(ridge["moment"]),
-            "coefficients": mapped(ridge["coefficients"]),
-        },
-    }
+    ridge = with_other_inputs(state["ridge"], mapping)
+    return state | {"ridge": ridge, "journal": state["journal"] | {"hours": []}}

@@ -1,10 +1,13 @@
 """Online ridge regression, in which the stations of a network lend each other strength."""
 
+import math
+
 import numpy as np
 from scipy.linalg import lapack
 
 from streamwind.arrays import Floats
 from streamwind.models.learned.memory import Stateful, columns, or_zero
+from streamwind.state import State
 
 HALF_LIFE = 1200  # hours
 LONGEST_STEP = 4.0  # in log odds
@@ -17,6 +20,7 @@ class PooledRidge(Stateful):
 
     `prior` has shape (rows, shared). A further `private` inputs mean something different at each
     station, so their network's β is zero. With `same_inputs`, all rows share one Gram matrix.
+    Gram matrices are most of a model's state, so only their lower triangles are kept.
     """
 
     stored = ("gram", "moment", "coefficients")
@@ -36,7 +40,7 @@ class PooledRidge(Stateful):
         size = shared + private
         self._prior, self._local, self._pooled = prior, local, pooled
         self._half_life = half_life
-        self.gram = np.zeros((1 if same_inputs else rows, stations, size, size))
+        self.gram = np.zeros((1 if same_inputs else rows, stations, size * (size + 1) // 2))
         self.moment = np.zeros((rows, stations, size))
         self.coefficients = np.zeros((rows, stations, size))
         self.coefficients[..., :shared] = prior[:, None]
@@ -55,7 +59,7 @@ class PooledRidge(Stateful):
         inputs, target, weight = (np.moveaxis(a, 0, 2) for a in (inputs, or_zero(target), weight))
         weighted = (inputs * weight[..., None]).mT
         kept = 0.5 ** (target.shape[-1] / self._half_life)
-        self.gram = kept * self.gram + weighted @ inputs
+        self.gram = kept * self.gram + _packed(weighted @ inputs)
         self.moment = kept * self.moment + np.matvec(weighted, target)
         self._refit()
 
@@ -74,13 +78,33 @@ class PooledRidge(Stateful):
         (local Σ (I − local A) + pooled I) network's β = local Σ A m + pooled · prior.
         """
         shared, local = self._prior.shape[1], self._local
-        identity = np.eye(self.gram.shape[-1])
-        inverse = _inverse(self.gram + local * identity)
+        identity = np.eye(self.moment.shape[-1])
+        inverse = _inverse(_unpacked(self.gram) + local * identity)
         alone = np.matvec(inverse, self.moment)
         precision = local * (identity - local * inverse).sum(axis=1) + self._pooled * identity
         pull = local * alone.sum(axis=1)[:, :shared] + self._pooled * self._prior
         network = np.linalg.solve(precision[:, :shared, :shared], pull[..., None])[..., 0]
         self.coefficients[:] = alone + local * np.matvec(inverse[..., :shared], network[:, None])
+
+
+def with_other_inputs(state: State, mapping: Floats) -> State:
+    """A `PooledRidge`'s state, had each station's inputs been `inputs @ mapping[station]`.
+
+    The mapping may only reorder inputs, drop them, or add ones that were always zero.
+    """
+    vectors = {name: np.vecmat(state[name], mapping) for name in ("moment", "coefficients")}
+    return vectors | {"gram": _packed(mapping.mT @ _unpacked(state["gram"]) @ mapping)}
+
+
+def _packed(matrices: Floats) -> Floats:
+    *others, size, _ = matrices.shape
+    return matrices.reshape(*others, -1).take(np.flatnonzero(np.tri(size)), axis=-1)
+
+
+def _unpacked(triangles: Floats) -> Floats:
+    index = np.arange(math.isqrt(2 * triangles.shape[-1]))
+    row, column = np.maximum.outer(index, index), np.minimum.outer(index, index)
+    return triangles.take(row * (row + 1) // 2 + column, axis=-1)
 
 
 def _inverse(matrices: Floats) -> Floats:
