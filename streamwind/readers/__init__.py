@@ -5,7 +5,7 @@ are told by name (`labels`) and content, helped by what is known of its provider
 and read into `records`, which are merged and averaged (`hourly`).
 """
 
-from streamwind.readers.observations import Observations, read_frame, read_observations, tidy_frame
+from streamwind.readers.observations import Observations, read_frame, read_observations
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.stations import read_stations, stations_for, stations_from_frame
 from streamwind.readers.text import decode_text
@@ -19,5 +19,4 @@ __all__ = [
     "read_stations",
     "stations_for",
     "stations_from_frame",
-    "tidy_frame",
 ]

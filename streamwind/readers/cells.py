@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Self
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -31,7 +32,10 @@ class Cells:
 
     def plain(self) -> "Cells":
         """With ordinary spaces, digits and minus signs, and without Excel's marks for text."""
-        texts = pc.utf8_normalize(self.texts, "NFKC")
+        texts = self.texts
+        if not pc.all(pc.string_is_ascii(texts)).as_py():
+            # Older releases of Arrow's own function leave accents apart from their letters.
+            texts = pa.array([normalize("NFKC", text) for text in texts.to_pylist()], texts.type)
         return Cells(self.codes, texts).sub("[−–]", "-").sub('^(?:\'|=")([^"]*)"?$', r"\1")
 
     def sub(self, pattern: str, replacement: str) -> "Cells":

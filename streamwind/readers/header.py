@@ -17,6 +17,7 @@ from streamwind.readers.stamps import DATE
 from streamwind.readers.table import Table
 
 SEARCHED_LINES = 1000
+_SEARCHED_WIDTH, _SEARCHED_CHARACTERS, _PREAMBLE_WIDTH = 20_000, 1_000_000, 400
 _SEARCHED_CELLS, _MOST_COLUMNS, _MOST_SUBTITLES, _MOST_FOOTNOTES = 40, 20_000, 3, 5
 _DATE, _NUMBER = re.compile(rf"{DATE}(\D.*)?|(19|20)\d{{6}}(\d\d)*(\D.*)?"), re.compile(NUMBER)
 
@@ -40,7 +41,8 @@ HeaderFinder = Callable[[list[Row]], Header | None]
 
 def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
     """The table under the separator that reads the top of the file best."""
-    top = pc.utf8_slice_codeunits(lines[:SEARCHED_LINES], 0, 20_000)
+    top = pc.utf8_slice_codeunits(lines[:SEARCHED_LINES], 0, _SEARCHED_WIDTH)
+    top = top[: int((pc.utf8_length(top).to_numpy().cumsum() <= _SEARCHED_CHARACTERS).sum())]
     scores: dict[str, tuple[float, Header]] = {}
     for separator in SEPARATORS:
         if separator == "  " and any(score > _CLEAR for score, _ in scores.values()):
@@ -58,7 +60,7 @@ def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
     # Between spaces an empty cell leaves no trace, so a short row's cells may have moved.
     table = grid_table(kind, rows, header, padded=not separator.startswith(" "))
     above = top[: rows.lines[header.first_data if header.row is None else header.row] - 1]
-    return replace(table, preamble="\n".join([*above.to_pylist(), *_footnotes(rows)]))
+    return replace(table, preamble=_preamble(above.to_pylist(), rows))
 
 
 def grid_table(kind: str, rows: Rows, header: Header, padded: bool = True) -> Table:
@@ -79,14 +81,15 @@ def grid_table(kind: str, rows: Rows, header: Header, padded: bool = True) -> Ta
         for index, cell in enumerate(row):
             subtitles.setdefault(index, []).append(cell)
     table = rows.table(f"{kind}, header on line {rows.lines[header.row]}", names, start, padded)
-    preamble = "\n".join([*("\t".join(row) for row in top[: header.row]), *_footnotes(rows)])
+    preamble = _preamble(["\t".join(row) for row in top[: header.row]], rows)
     return replace(table, preamble=preamble, subtitles=subtitles)
 
 
-def _footnotes(rows: Rows) -> list[str]:
+def _preamble(above: list[str], rows: Rows) -> str:
     """Sentences under a table say the same kind of thing as those above it."""
     last = rows.cells[-_MOST_FOOTNOTES:].to_pylist()
-    return [row[0] for row in last if _extent(row) == 1 and " " in row[0] and not _kind(row[0])]
+    below = [row[0] for row in last if _extent(row) == 1 and " " in row[0] and not _kind(row[0])]
+    return "\n".join(line[:_PREAMBLE_WIDTH].rstrip() for line in above + below)
 
 
 def find_series_header(rows: list[Row], expected: Sequence[str] = ()) -> Header | None:

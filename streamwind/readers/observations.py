@@ -62,10 +62,6 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> Observa
     return _merge([records], options, [])
 
 
-def tidy_frame(frame: pd.DataFrame) -> pd.DataFrame:
-    return read_frame(frame).table
-
-
 def _merge(files: list[Records], options: ReadOptions, skipped: list[Report]) -> Observations:
     files = _name_stations(files, options.station)
     table = hourly_table(files)

@@ -24,10 +24,10 @@ def units_of(preamble: str, column: str) -> tuple[set[Unit], bool]:
     """The units named for a column, or else for speed; or else, unsure, any that are mentioned."""
     found = [
         (line, {unit for unit, start, end in units_in(line) if _is_plain(line, start, end)})
-        for line in (line[:400] for line in preamble.splitlines())
+        for line in preamble.splitlines()
     ]
     own = re.compile(rf"(?i)\W*{re.escape(column)}\b")
-    for about in (own.match, _is_about_speed, _has_no_number):
+    for about in (own.match, _is_about_speed, _is_only_a_unit):
         if units := {unit for line, units in found if units and about(line) for unit in units}:
             return units, True
     return {unit for _, units in found for unit in units}, False
@@ -42,9 +42,10 @@ def _is_about_speed(line: str) -> bool:
     return label(line).role == "speed" and label(line).rank > 0
 
 
-def _has_no_number(line: str) -> bool:
-    """`Einheit: km/h` gives the unit; `Cut-out: 55 mph` only hints at it."""
-    return not re.search(r"\d", re.sub(r"0[.,]1\b|s-1", "", line)) and label(line).role != "other"
+def _is_only_a_unit(line: str) -> bool:
+    """`Einheit: km/h` gives the unit; `Cut-out: 55 mph` and `Station: KT` only hint at it."""
+    numbers = re.search(r"\d", re.sub(r"0[.,]1\b|s-1", "", line))
+    return not numbers and label(re.split("[:=]", line)[0]).role not in ("other", "station")
 
 
 def zone_of(preamble: str) -> tuple[str | None, bool]:

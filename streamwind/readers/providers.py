@@ -25,7 +25,7 @@ class Provider:
     date_order: str | None = None
     minutes: int | None = None
     reports: bool = False
-    station: str = r"(?i)^\W*station(?: name| id)?[ \t]*[:=][ \t,;\"]*([^\t\n,;\"]*[^\s,;\"])"
+    station: str = r"(?i)^[^\w\n]*station(?: name| id)?[ \t]*[:=][ \t,;\"]*([^\t\n,;\"]*[^\s,;\"])"
     sites: str | None = None
     unpack: Callable[[Table], Table] | None = None
 

@@ -7,9 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from streamwind.arrays import Floats
 from streamwind.network import Station
-from streamwind.network.units import find_unit
 from streamwind.readers.labels import Label, label
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.pivot import spread_parameters
@@ -26,10 +24,8 @@ from streamwind.readers.station_column import (
 from streamwind.readers.table import Table
 from streamwind.readers.time_columns import find_time
 from streamwind.readers.timing import Timing
-from streamwind.readers.values import ASSUMED, read_directions, read_speeds, unit_of
-from streamwind.readers.wind_columns import WindColumns, WindSearch
-
-_GALE = 17.2
+from streamwind.readers.wind import WindReader
+from streamwind.readers.wind_columns import WindSearch
 
 
 @dataclass(frozen=True)
@@ -77,13 +73,7 @@ class _Reading:
         if column is None and not self._wide:
             column = telling_column(table, labels, self._timing.clock, {*time.indices, *taken})
         self._station_column = None if self._wide else column
-        units = (i for i, each in enumerate(labels) if each.role == "unit" and i != column)
-        self._unit_column = next(units, None)
-        if options.unit and self._unit_column is not None:
-            # A provider's own codes for units are what --unit is there to explain.
-            texts = table.sample(self._unit_column).texts.to_pylist()
-            self._unit_column = self._unit_column if any(map(find_unit, texts)) else None
-        self._gust_units = {each.unit for each in labels if each.unit and each.role == "gust"}
+        self._reader = WindReader(table, labels, options.unit, column)
 
     def records(self) -> Records:
         table, timing, report = self._table, self._timing, self._report
@@ -110,7 +100,7 @@ class _Reading:
         end[timed], minutes[timed] = timing.intervals(utc[timed], station[timed])
         parts = []
         for number, wind in enumerate(self._winds):
-            values, usable = self._wind(wind, sieve)
+            values, usable = self._reader.read(wind, sieve)
             columns: dict[str, Any] = {"line": table.lines, "station": station + number, "end": end}
             columns |= {"minutes": minutes, **values}
             parts.append(pd.DataFrame({k: v[usable.kept] for k, v in columns.items()}, copy=False))
@@ -124,49 +114,6 @@ class _Reading:
             self._provider.reports,
             report,
         )
-
-    def _wind(self, wind: WindColumns, sieve: Sieve) -> tuple[dict[str, Floats], Sieve]:
-        table, labels, report = self._table, self._labels, self._report
-        found = labels[wind.speed]
-        if found.odd_unit and found.odd_unit in (wind.station or ""):
-            found = replace(found, odd_unit=None)
-        unit, source = unit_of(table, wind.speed, found, self._options.unit, self._gust_units)
-        speeds = read_speeds(table, wind.speed, unit, self._unit_column)
-        if not wind.station:
-            speeds.require_some(table, wind.speed)
-        sieve = (
-            sieve.without_unreadable(speeds.garbled, "with an unreadable speed", speeds.cells)
-            .without(~speeds.numeric, "with no speed")
-            .without(np.isnan(speeds.values), "with a missing-value code or an impossible speed")
-        )
-
-        nothing = np.full(len(table.lines), np.nan)
-        values = {"speed": speeds.values, "direction": nothing, "gust": nothing}
-        self._note_column("speed", wind.speed)
-        if wind.direction is not None:
-            values["direction"] = read_directions(table, wind.direction)
-            self._note_column("direction", wind.direction)
-            if np.isnan(values["direction"]).all() and not wind.station:
-                report.note("direction", "it has no readable value")
-        elif not wind.station:
-            report.note("direction", "none found")
-        if (gust := wind.gust) is not None and not labels[gust].odd_unit:
-            values["gust"] = read_speeds(
-                table, gust, labels[gust].unit or unit, self._unit_column
-            ).values
-            self._note_column("gust", gust)
-
-        if speeds.own_units:
-            report.note("unit", f"{', '.join(speeds.own_units)} where a row says so")
-        elif source == ASSUMED and np.sum(speeds.values > _GALE) > 24 + len(table.lines) / 4:
-            report.note("warning", "a gale blows much of the time: is the unit really m/s?")
-        report.note("unit", f"{unit.name} ({source})")
-        return values, sieve
-
-    def _note_column(self, role: str, index: int) -> None:
-        if role not in self._report.facts:
-            like = " and its like" * bool(self._wide)
-            self._report.note(role, f"column {quoted(self._table.names[index])}{like}")
 
 
 def _labels(table: Table, provider: Provider) -> list[Label]:

@@ -23,6 +23,7 @@ _SEARCHED_COLUMNS = 30
 _MIDNIGHT = r"[T ]00:00(:00(\.0+)?)?"
 _CLOCK = r"(\d{4}-\d\d-\d\d[ T])?\d\d?[:h]\d\d.{0,16}|\d\d? ?[AaPp][Mm]|\d{4} ?(UTC|Z)"
 _HOURS = r"([01]?\d|2[0-4])([0-5]\d|[.,]([0-5]0|[14]5|0|5))?"
+_EXCELS_24 = r"^(1900-01-01 00|1 day, 0):00:00$"
 _INTERVAL = r"^\d\d?:\d\d ?- ?(\d\d?:\d\d)$"
 _YEAR, _MONTH, _DAY = r"(19|20)\d\d", r"0?[1-9]|1[0-2]", r"0?[1-9]|[12]\d|3[01]"
 # Seconds in each count, and the seconds from 1970 at which it is zero.
@@ -74,10 +75,8 @@ def find_time(
         raise NoWindError(NO_TIME_OF_DAY)
     zone = next((i for i in free if labels[i].role == "zone" and i not in indices), None)
     if zone is not None and date.mostly(r".*[T ]\d\d?:\d\d(:\d\d)?"):
-        date, indices = (
-            Cells.of(join(date.column(), " ", _zone_text(table, zone))),
-            [*indices, zone],
-        )
+        date = Cells.of(join(date.column(), " ", _zone_text(table, zone)))
+        indices.append(zone)
     return TimeColumns(indices, date, stamp or _stamp([table.names[i] for i in indices]))
 
 
@@ -162,9 +161,8 @@ class _Search:
         named = [i for i in others if self._roles[i] in ("hour", "time")]
         unnamed = [i for i in others if self._roles[i] is None]
         clocks = {i for i in named + unnamed if self._samples[i].mostly(_CLOCK)}
-        hours = [i for i in named if i in clocks] + [
-            i for i in named if self._samples[i].mostly(_HOURS)
-        ]
+        hours = [i for i in named if i in clocks]
+        hours += [i for i in named if self._samples[i].mostly(_HOURS)]
         hours += [i for i in unnamed if i in clocks]
         # Small whole numbers may be anything, unless the dates need them to be told apart.
         if self._chosen or len(dates.texts) < len(dates.codes):
@@ -190,7 +188,8 @@ class _Search:
 
 def _clock_text(table: Table, columns: list[int]) -> tuple[pa.Array, bool]:
     """Each row's time of day, and whether that was an interval, of which this is the end."""
-    hours = table.cells(columns[0]).plain().sub(r"^\d{4}-\d\d-\d\d[ T]", "")
+    hours = table.cells(columns[0]).plain().sub(_EXCELS_24, "24:00")
+    hours = hours.sub(r"^\d{4}-\d\d-\d\d[ T]", "")
     hours = hours.sub(r"[.,]0$", "").sub(r"^(\d\d?)[.,]5$", r"\1:30")
     if len(columns) > 1:
         minutes = table.cells(columns[1]).sub(r"\.0$", "").sub(r"^(\d)$", r"0\1")

@@ -36,6 +36,10 @@ def test_an_unknown_unit_is_refused(refusal, name):
     assert "unknown unit" in refusal(f"time,{name}\n{ONE},5\n")
 
 
+def test_an_unknown_unit_is_not_taken_for_part_of_a_stations_name(refusal):
+    assert "unknown unit" in refusal(f"time,A_speed_bft,B_speed_bft\n{ONE},5,6\n")
+
+
 def test_the_unit_option_is_for_files_that_name_none(read, refusal):
     assert read(f"time,speed,gust\n{ONE},30,40\n", unit="kn").gusts == [20.58]
     stated = read(f"time,speed (m/s)\n{ONE},30\n", unit="kn")
@@ -45,7 +49,10 @@ def test_the_unit_option_is_for_files_that_name_none(read, refusal):
     assert "unknown unit" in refusal(f"time,speed\n{ONE},30\n", unit="furlongs")
 
 
-@pytest.mark.parametrize("top", ["Range: 0 to 100 mph\ntime,speed,gust", "time,speed,gust (mph)"])
+@pytest.mark.parametrize(
+    "top",
+    ["Range: 0 to 100 mph\ntime,speed,gust", "Site: MPH\ntime,speed,gust", "time,speed,gust (mph)"],
+)
 def test_a_hint_of_another_unit_needs_the_option(read, refusal, top):
     text = f"{top}\n{ONE},30,40\n"
     assert "mentions mph; give --unit" in refusal(text)

@@ -1,7 +1,7 @@
 import gzip
 import io
 import zipfile
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pandas as pd
@@ -95,6 +95,12 @@ def test_one_bad_byte_does_not_change_the_encoding(read):
 def test_each_sheet_of_wind_is_a_station(read):
     rows = [["time", "speed"], [datetime(2024, 3, 15, 13), 5]]
     assert read(workbook(North=rows, South=rows)).stations == ["North", "South"]
+
+
+def test_a_workbooks_hour_24_ends_its_day(read):
+    day = date(2024, 3, 15)
+    rows = [["date", "hour", "speed"], *([day, timedelta(hours=h), 5] for h in (22, 23, 24))]
+    assert read(workbook(wind=rows)).times[1:] == ["2024-03-15 23:00", "2024-03-16 00:00"]
 
 
 def test_a_folder_is_read_whole_and_says_what_it_passed_over(read, save):

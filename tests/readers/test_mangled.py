@@ -5,6 +5,7 @@ import io
 from contextlib import suppress
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -64,6 +65,12 @@ def test_mangled_stations_give_stations_or_a_message(tmp_path_factory, content):
     path.write_bytes(content)
     with suppress(InputError):
         assert all(abs(station.latitude) <= 90 for station in read_stations(path))
+
+
+@pytest.mark.parametrize("filler", ["-", " ", '"', "a ", "time ", "lat,"])
+def test_a_preamble_of_very_long_lines_does_not_hang(read, filler):
+    preamble = (filler * (5000 // len(filler)) + "\n") * 150
+    assert read(preamble + "time,speed\n2024-03-15 13:00,5\n").speeds == [5]
 
 
 @given(st.lists(st.text(min_size=1, max_size=6).filter(str.isprintable), min_size=1, max_size=4))
