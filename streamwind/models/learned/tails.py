@@ -11,7 +11,7 @@ from streamwind.predictive.gamma import LEAST_SHAPE
 from streamwind.predictive.spliced import SplicedLaw
 
 THRESHOLD_LEVEL = 0.8
-LOW_LEVEL = 0.05
+LOW_LEVEL, HIGH_CHANCE = 0.05, 0.01
 REACH = 12.0  # m/s. The 99.9% quantile lies at most this plus the mean speed above the threshold.
 
 # Slopes against the log of a normal law's width: of its share below the 5% quantile, and of the
@@ -19,10 +19,11 @@ REACH = 12.0  # m/s. The 99.9% quantile lies at most this plus the mean speed ab
 LOW_SLOPE, ODDS_SLOPE, EXCESS_SLOPE = 0.17, 1.5, 1.2
 
 # Excesses are in units of their predicted mean.
+HIGH_EXCESS = 3.0  # about where the 99% quantile lies
 FAR_EXCESS = 4.0
 LARGEST_EXCESS = 12.0  # so that one wild reading cannot fatten the tail
 FAR_MARGIN = 1.3  # far excesses are few and come in clusters, so the tail errs on the heavy side
-USUAL_SHAPE = 0.05
+USUAL_SHAPE = 0.04
 
 
 def far_mass(xi: Floats) -> Floats:
@@ -47,9 +48,9 @@ class Tails(Stateful):
         prior = np.zeros((horizons, inputs))
         self.width = PooledRidge(prior, stations, local=1000, pooled=200)
         self.rate = PooledRidge(prior, stations, local=200, pooled=50)
-        self.excess = PooledRidge(prior, stations, local=200, pooled=50)
+        self.excess = PooledRidge(prior, stations, local=200, pooled=20)
         prior = np.log(far_mass(np.array(USUAL_SHAPE))) * (prior + np.eye(inputs)[0])
-        self.far = PooledRidge(prior, stations, local=50, pooled=4)
+        self.far = PooledRidge(prior, stations, local=50, pooled=2.5, half_life=4000)
 
     def splice(
         self, inputs: Floats, calm: Floats, mean: Floats, variance: Floats, level: Floats
@@ -88,8 +89,10 @@ class Tails(Stateful):
         self.rate.learn_event(inputs, odds, rate, np.heaviside(excess, 0))
 
         excess = np.where(excess > 0, np.minimum(excess, LARGEST_EXCESS), np.nan)
-        self.excess.learn(inputs, stretch + excess - 1)
-        expected = np.exp(far)
+        # The scale answers half to the mean excess, and half to the 99% quantile.
+        over = np.heaviside(HIGH_CHANCE - law.sf(wind), 0) * law.exceedance_rate / HIGH_CHANCE
+        self.excess.learn(inputs, stretch + (excess - 1 + (over - 1) / HIGH_EXCESS) / 2)
+        expected = np.exp(far)  # and the variance is about three times that
         self.far.learn(
             inputs, far + np.maximum(excess - FAR_EXCESS, 0) / expected - 1, expected / 3
         )
