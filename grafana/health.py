@@ -77,7 +77,10 @@ def records() -> list:
         counts(
             "Readings",
             "What became of valid records.",
-            {"{{outcome}}": hourly("observations", "outcome")},
+            {
+                "{{outcome}}": hourly("observations", "outcome"),
+                "duplicate": hourly("duplicate_observations"),
+            },
         ),
         counts(
             "Hours closed",

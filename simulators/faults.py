@@ -81,9 +81,10 @@ def run(drill: Drill) -> None:
         drill.expect("different forecasts", len(topics.forecasts), hours * per_hour)
         drill.expect("forecast records", topics.forecasts.total(), hours * per_hour)
         drill.expect("dead letters", len(topics.raw("dead-letters")), feed.sent["corrupt"] + flood)
-        for outcome in ("late", "duplicate"):
-            counted = worker.metric("streamwind_observations_total", outcome=outcome)
-            drill.expect(f"{outcome} readings counted", counted, feed.sent[outcome])
+        counted = worker.metric("streamwind_observations_total", outcome="late")
+        drill.expect("late readings counted", counted, feed.sent["late"])
+        counted = worker.metric("streamwind_duplicate_observations_total")
+        drill.expect("duplicates counted", counted, feed.sent["duplicate"])
         stuck = worker.metric("streamwind_set_aside_readings_total", fault="stuck")
         drill.check(f"stuck readings set aside: {stuck:.0f}", 0 < stuck <= len(STUCK_HOURS))
         _check_alerts(drill, topics.read("alerts"))

@@ -56,8 +56,8 @@ def test_a_duplicate_counts_once_and_a_correction_reaches_the_next_refit(site):
     with site.serve() as service:
         site.send([record(0, 0), record(0, 0), *calm([0], range(1, 5))])
         service.reach("forecast_rounds_total", 1)
-        assert service.metric("observations_total", outcome="accepted") == 5
-        assert service.metric("observations_total", outcome="duplicate") == 1
+        assert service.metric("observations_total") == 5
+        assert service.metric("duplicate_observations_total") == 1
 
         # With no speed of its own in the next hour, persistence starts from the corrected one.
         site.send([record(0, 0, 15.0), record(0, 1, None), *calm([1], range(1, 5))])

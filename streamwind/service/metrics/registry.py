@@ -63,6 +63,7 @@ class Metrics:
         self.lost = counter("lost_records", "Records that retention removed before they were read.")
         self._dead_letters = counter("dead_letters", "Records that were refused.", "reason")
         self._observations = counter("observations", "Readings taken.", "network", "outcome")
+        self._duplicates = counter("duplicate_observations", "Readings seen before.", "network")
         self._set_aside = counter(
             "set_aside_readings", "Speeds that were not believed.", "network", "fault"
         )
@@ -90,7 +91,10 @@ class Metrics:
         return time.monotonic() - self._beat < STUCK_AFTER_SECONDS
 
     def observed(self, network: str, outcome: str, count: int = 1) -> None:
-        self._observations.labels(network, outcome).inc(count)
+        if outcome == Outcome.DUPLICATE:  # apart, so that a reading sent twice is counted once
+            self._duplicates.labels(network).inc(count)
+        else:
+            self._observations.labels(network, outcome).inc(count)
 
     def impossible(self, network: str, count: int = 1) -> None:
         """Count speeds that were dropped as they were read, which no engine sees."""
@@ -136,7 +140,7 @@ class Metrics:
     def dropped(self, network: str) -> None:
         """This worker has given the network up, so all of its series go."""
         self._served.pop(network, None)
-        counters = self._observations, self._set_aside, self._hours, self._drifts
+        counters = self._observations, self._duplicates, self._set_aside, self._hours, self._drifts
         for metric in (*counters, self._refit_seconds, self._iterations, self._fallbacks):
             metric.remove_by_labels({"network": network})
 
@@ -156,7 +160,7 @@ class Metrics:
             for fault in FAULTS:
                 self._set_aside.labels(network, fault)
             for outcome in Outcome:
-                self._observations.labels(network, outcome)
+                self.observed(network, outcome, 0)
             for model in engine.tracks.keys() - {YARDSTICK}:
                 for direction in DIRECTIONS:
                     self._drifts.labels(network, model, direction)
