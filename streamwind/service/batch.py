@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from queue import SimpleQueue
 from typing import Any
 
 from streamwind.service import logs, messages
@@ -55,10 +56,13 @@ class Batch:
         generation fences one that has merely been dropped from the group.
         """
         producer.begin_transaction()
-        sent = [producer.send(r.topic, r.value, r.key, partition=r.partition) for r in self.records]
-        producer.flush()
-        for future in sent:
-            future.get()
+        receipts: SimpleQueue[object] = SimpleQueue()
+        for r in self.records:
+            producer.send(r.topic, r.value, r.key, partition=r.partition).add_both(receipts.put)
+        # Not `flush`: once one record has been refused, the rest may never be answered.
+        for _ in self.records:
+            if isinstance(receipt := receipts.get(), Exception):
+                raise receipt
         producer.send_offsets_to_transaction(offsets, group)
         producer.commit_transaction()
 

@@ -24,6 +24,8 @@ from streamwind.state import State
 BATCH_SECONDS = 2.0
 BATCH_BYTES = 32 << 20
 
+_FENCED = (errors.CommitFailedError, errors.InvalidProducerEpochError, errors.ProducerFencedError)
+
 
 class Superseded(Exception):
     """The partition is no longer this worker's, so its uncommitted work is void."""
@@ -153,7 +155,7 @@ class Partition:
             raise Superseded
         try:
             batch.commit(self.producer, offsets, assignment.group)
-        except (errors.CommitFailedError, errors.ProducerFencedError) as error:
+        except _FENCED as error:
             raise Superseded from error
 
     def _begin(self) -> None:

@@ -64,21 +64,26 @@ def test_a_network_takes_its_state_along_when_partitions_are_added(site):
     assert (0, "network/south/engine#0") not in site.state()
 
 
-def test_a_worker_that_has_been_fenced_commits_nothing_and_starts_again_from_the_state(
-    site, caplog
+@pytest.mark.parametrize("last_topic", ["alerts", "state"], ids=["early", "late"])
+def test_a_worker_fenced_in_mid_transaction_commits_nothing_and_starts_again(
+    site, caplog, monkeypatch, last_topic
 ):
+    def send_and_be_fenced(producer, topic, *record, send=KafkaProducer.send, **place):
+        receipt = send(producer, topic, *record, **place)
+        if topic == site.name(last_topic):
+            receipt.get()
+            monkeypatch.setattr(KafkaProducer, "send", send)
+            successor.init_transactions()
+        return receipt
+
     caplog.set_level("INFO", "streamwind")
-    site.send(calm([0]))
-    with site.serve() as service:
-        service.reach("forecast_rounds_total", 1)
-        successor = KafkaProducer(
-            bootstrap_servers=site.address, transactional_id=f"{site.prefix}-0"
-        )
-        successor.init_transactions()
-        successor.close()
-        site.send(calm([1]))
-        service.until(lambda: len(site.hours()) >= 2, "the second hour")
-    assert site.hours() == [0, 1]
+    successor = KafkaProducer(bootstrap_servers=site.address, transactional_id=f"{site.prefix}-0")
+    site.send(storm([0], range(40)))
+    monkeypatch.setattr(KafkaProducer, "send", send_and_be_fenced)
+    with site.serve(networks=[line_of_stations(40)]) as service:  # its state takes several records
+        service.until(lambda: service.metric("forecast_rounds_total"))
+    successor.close()
+    assert site.hours() == [0] and site.levels() == [("cut_out", False)]
     assert len(logged(caplog, "partition_assigned")) == 2
 
 
