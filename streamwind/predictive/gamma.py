@@ -34,7 +34,7 @@ def quantile(shape: Floats, level: Floats) -> Floats:
     for term in terms.reshape(TERMS, *a.shape)[::-1]:
         total *= score
         total += term
-    result = shape * np.exp(a * total)
+    result: Floats = shape * np.exp(a * total)
     if outside.any():
         shape, level = np.broadcast_arrays(shape, level)
         result[outside] = special.gammaincinv(shape[outside], level[outside])

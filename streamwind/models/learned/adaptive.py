@@ -8,9 +8,10 @@ from streamwind.models.history import History
 from streamwind.models.learned.calibrator import Calibrator
 from streamwind.models.learned.conditions import WINDOW, Observer
 from streamwind.models.learned.journal import Journal, Lessons
-from streamwind.models.learned.memory import Stateful, columns, or_zero
+from streamwind.models.learned.memory import Stateful
 from streamwind.models.learned.regression import PooledRidge, with_other_inputs
 from streamwind.models.learned.signals import PER_NEIGHBOUR, SHARED, Signals
+from streamwind.models.learned.small_arrays import columns, or_zero
 from streamwind.models.learned.spread import case_weight, tamed
 from streamwind.state import State, StationMoves
 

@@ -6,7 +6,8 @@ from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.learned.calibrator import Calibrator
 from streamwind.models.learned.conditions import WINDOW, Observer
-from streamwind.models.learned.memory import Stateful, columns, limited, or_zero
+from streamwind.models.learned.memory import Stateful
+from streamwind.models.learned.small_arrays import columns, limited, or_zero
 from streamwind.state import State, StationMoves
 
 

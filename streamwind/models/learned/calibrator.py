@@ -15,8 +15,9 @@ from streamwind.models.learned.calm import Calms
 from streamwind.models.learned.conditions import Conditions
 from streamwind.models.learned.field import CLIMATE_HALF_LIFE
 from streamwind.models.learned.journal import Journal, Lessons
-from streamwind.models.learned.memory import RunningMean, Stateful, columns, limited
+from streamwind.models.learned.memory import RunningMean, Stateful
 from streamwind.models.learned.regression import PooledRidge, by_horizon
+from streamwind.models.learned.small_arrays import columns, limited
 from streamwind.models.learned.spread import LEADING, Spread, case_weight, tamed
 from streamwind.models.learned.tails import Tails
 from streamwind.predictive.spliced import SplicedLaw
@@ -25,6 +26,7 @@ WARM_UP = 48  # hours with readings
 YOUTH = 300  # hours with readings, over which the forecast comes to leave the last value freely
 LONGEST_MOVE = 15  # steps
 STRONG = 12.0  # m/s
+DOUBT_SHARE = 0.8  # the tails widen every law by about a tenth, which the doubt does not need
 SD_PER_ERROR = 1.25  # √(π/2), as for a normal law
 
 
@@ -66,10 +68,10 @@ class Calibrator(Stateful):
         move = self.blend.predict(blend_inputs, -LONGEST_MOVE, LONGEST_MOVE)
         error, spread_inputs = self.spread.step(now, surprise, move, calm)
 
-        variance = (SD_PER_ERROR * error * now.step) ** 2
+        variance = (SD_PER_ERROR * error * now.step) ** 2 + DOUBT_SHARE * now.doubt
         mean = gamma_mean(now.speed + move * now.step, variance)
         law, tails = self.tails.splice(
-            spread_inputs[..., :LEADING], calm, mean, variance + now.doubt, now.level
+            spread_inputs[..., :LEADING], calm, mean, variance, now.level
         )
 
         self.expected = (1 - calm[:1]) * mean[:1]

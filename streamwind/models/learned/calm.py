@@ -6,8 +6,9 @@ from scipy import special
 from streamwind.arrays import Floats
 from streamwind.models.learned.conditions import Conditions
 from streamwind.models.learned.field import CLIMATE_HALF_LIFE
-from streamwind.models.learned.memory import RunningMean, Stateful, columns
+from streamwind.models.learned.memory import RunningMean, Stateful
 from streamwind.models.learned.regression import PooledRidge, by_horizon
+from streamwind.models.learned.small_arrays import columns
 
 USUAL_SHARE = 0.01
 

@@ -7,7 +7,8 @@ import numpy as np
 from streamwind.arrays import Bools, Floats
 from streamwind.models.history import History
 from streamwind.models.learned.field import CLIMATE_HALF_LIFE, SpatialField
-from streamwind.models.learned.memory import RunningMean, Stateful, limited, or_zero
+from streamwind.models.learned.memory import RunningMean, Stateful
+from streamwind.models.learned.small_arrays import limited, or_zero
 from streamwind.network import Network
 
 WINDOW = 48  # hours of history that the learners read

@@ -5,8 +5,9 @@ import numpy as np
 from streamwind.arrays import Floats
 from streamwind.models.history import History, latest
 from streamwind.models.learned.journal import LONGEST_INTERVAL, review_interval
-from streamwind.models.learned.memory import RunningMean, Stateful, columns, or_zero
+from streamwind.models.learned.memory import RunningMean, Stateful
 from streamwind.models.learned.regression import PooledRidge
+from streamwind.models.learned.small_arrays import columns, or_zero, paired
 from streamwind.network import Network
 
 SILENCE = 24  # hours, after which a station's last reading is ignored
@@ -44,8 +45,7 @@ class SpatialField(Stateful):
 
     def step(self, history: History, now: Floats) -> tuple[Floats, Floats, Floats]:
         """Each station's mean speed, its present speed, and the variance of that."""
-        around = self.between(now)
-        self.means.update(np.array([now, now + 0 * around, around + 0 * now]))
+        self.means.update(np.concatenate([[now], paired(now, self.between(now))]))
         level = self._level()
         if history.hour - self.reviewed >= review_interval(history):
             hours = min(history.hour - self.reviewed, LONGEST_INTERVAL)
@@ -57,7 +57,7 @@ class SpatialField(Stateful):
 
     def _learn(self, speed: Floats, level: Floats) -> None:
         inputs = self._inputs(speed, self.between(speed), level)
-        outcome = speed[SILENCE - 1 :, None] - level + 0 * inputs.sum(axis=-1)
+        outcome = np.where(np.isnan(inputs[..., 0]), np.nan, speed[SILENCE - 1 :, None] - level)
         inputs = or_zero(inputs)
         estimate = np.maximum(level + self.weights.predict(inputs), 0)
         self.squared_error.update_many(((level + outcome - estimate) / (estimate + LIGHT_AIR)) ** 2)

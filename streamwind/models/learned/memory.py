@@ -5,7 +5,7 @@ Stored arrays have shape (rows, stations, ...), where a row is usually a horizon
 
 import numpy as np
 
-from streamwind.arrays import Bools, Floats
+from streamwind.arrays import Floats
 from streamwind.state import State, StationMoves
 
 
@@ -61,21 +61,3 @@ class RunningMean(Stateful):
         """The same over all stations together: (rows, 1, ...)."""
         total, count = self.total.sum(1, keepdims=True), self.count.sum(1, keepdims=True)
         return (total + worth * prior) / (count + worth)
-
-
-def columns(*parts: Floats | Bools | float) -> Floats:
-    """Broadcast arrays against each other and set them side by side on a new last axis."""
-    table = np.empty((*np.broadcast(*parts).shape, len(parts)))
-    for column, part in enumerate(parts):
-        table[..., column] = part
-    return table
-
-
-def or_zero(values: Floats) -> Floats:
-    """`np.nan_to_num`, at a fifth of its cost on small arrays."""
-    return np.where(np.isfinite(values), values, 0.0)
-
-
-def limited(values: Floats, size: Floats | float) -> Floats:
-    """`np.clip` to ±`size`, at half its cost on small arrays."""
-    return np.minimum(np.maximum(values, -size), size)

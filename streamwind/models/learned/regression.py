@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from streamwind.arrays import Floats
-from streamwind.models.learned.memory import Stateful, columns, or_zero
+from streamwind.models.learned.memory import Stateful
+from streamwind.models.learned.small_arrays import columns, or_zero
 from streamwind.state import State
 
 HALF_LIFE = 1200  # hours
@@ -114,7 +115,8 @@ def _inverse(matrices: Floats) -> Floats:
     upper = np.empty_like(matrices)
     for index in np.ndindex(matrices.shape[:-2]):
         upper[index] = lapack.dpotri(lapack.dpotrf(matrices[index])[0])[0]
-    return upper + np.triu(upper, 1).mT
+    upper += np.triu(upper, 1).mT
+    return upper
 
 
 def by_horizon(horizons: int, *prior: Floats | float) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.learned.conditions import Conditions, shares
-from streamwind.models.learned.memory import RunningMean, Stateful, limited, or_zero
+from streamwind.models.learned.memory import RunningMean, Stateful
+from streamwind.models.learned.small_arrays import limited, or_zero, paired
 from streamwind.network import Network
 
 NEIGHBOURS = 12
@@ -64,7 +65,7 @@ class Signals(Stateful):
         """The neighbours' speed times their usual ratio in this direction, less the station's."""
         closeness = np.exp(4 * (_SECTORS @ now.heading - 1))[..., None]
         around = now.around(now.speed)
-        self.by_sector.update(closeness * np.array([now.observed, around + 0 * now.observed]).T)
+        self.by_sector.update(closeness * paired(now.observed, around).T)
         own, theirs = (closeness * self.by_sector.total).sum(axis=0).T + 1e-3
         return np.where(around > 0, around * own / theirs - now.speed, 0) / (2 * now.step)
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.models.learned.conditions import Conditions, usual_step
-from streamwind.models.learned.memory import RunningMean, Stateful, columns, limited, or_zero
+from streamwind.models.learned.memory import RunningMean, Stateful
 from streamwind.models.learned.regression import PooledRidge, by_horizon
+from streamwind.models.learned.small_arrays import columns, limited, or_zero
 
 USUAL_ERROR = 0.72  # the mean absolute error at one hour, in steps
 LARGEST_RATIO = 8  # of an error to its expected size, that is learned in full

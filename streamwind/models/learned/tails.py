@@ -4,8 +4,9 @@ import numpy as np
 from scipy import special
 
 from streamwind.arrays import Floats
-from streamwind.models.learned.memory import Stateful, columns
+from streamwind.models.learned.memory import Stateful
 from streamwind.models.learned.regression import PooledRidge
+from streamwind.models.learned.small_arrays import columns
 from streamwind.predictive import pareto
 from streamwind.predictive.gamma import LEAST_SHAPE
 from streamwind.predictive.spliced import SplicedLaw
@@ -93,6 +94,5 @@ class Tails(Stateful):
         over = np.heaviside(HIGH_CHANCE - law.sf(wind), 0) * law.exceedance_rate / HIGH_CHANCE
         self.excess.learn(inputs, stretch + (excess - 1 + (over - 1) / HIGH_EXCESS) / 2)
         expected = np.exp(far)  # and the variance is about three times that
-        self.far.learn(
-            inputs, far + np.maximum(excess - FAR_EXCESS, 0) / expected - 1, expected / 3
-        )
+        residual = np.maximum(excess - FAR_EXCESS, 0) / expected - 1
+        self.far.learn(inputs, far + residual, expected / 3)
