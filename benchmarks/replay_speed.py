@@ -1,0 +1,73 @@
+"""What replaying `adaptive` costs, against River and against a tenth of the history.
+
+python -m benchmarks.replay_speed [DATASET]
+"""
+
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+from river import time_series
+
+from benchmarks.support import cpu_seconds, load, report
+from streamwind.engine import snapshot
+from streamwind.engine.engine import Engine
+from streamwind.engine.settings import EngineSettings
+from streamwind.replay.run import issues, write_files
+
+
+def replay(dataset: str, share: float) -> dict[str, float]:
+    """Replay the first share of the hours, with scoring, alerts and every output file."""
+    network, hours = load(dataset)
+    engine, count = Engine(network, EngineSettings(models=["adaptive"])), int(share * len(hours))
+    figures = {"station-hours": count * len(network)}
+
+    def timed():
+        yield from issues(engine, islice(hours, count))
+        figures["seconds in the loop"] = time.process_time() - start
+
+    with tempfile.TemporaryDirectory() as out:
+        start = time.process_time()
+        write_files(engine, timed(), Path(out))
+        figures["seconds with the report"] = time.process_time() - start
+    figures["peak MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+    return figures | {"state MB": len(snapshot.encode(engine.export_state())) / 1e6}
+
+
+def snarimax_microseconds(dataset: str) -> float:
+    """`learn_one` plus `forecast(3)`, per station-hour."""
+    speeds = np.array([hour.speed for hour in load(dataset)[1]]).T
+    stations = [series[np.isfinite(series)].tolist() for series in speeds]
+
+    def run():
+        for series in stations:
+            model = time_series.SNARIMAX(p=2, d=1, q=1)
+            for speed in series:
+                model.learn_one(speed)
+                model.forecast(3)
+
+    return 1e6 * cpu_seconds(run) / sum(map(len, stations))
+
+
+def main(dataset: str = "ireland_2017") -> None:
+    # A process for each run, so that each has its own peak of memory.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        tenth, whole = pool.map(replay, [dataset] * 2, [0.1, 1.0])
+    for name in whole:
+        print(f"{name}: {tenth[name]:.5g} for a tenth of {dataset}, {whole[name]:.5g} for all")
+    ours = 1e6 * whole["seconds with the report"] / whole["station-hours"]
+    theirs = snarimax_microseconds(dataset)
+    print(f"microseconds per station-hour: adaptive {ours:.0f}, SNARIMAX {theirs:.1f}")
+    report("cost against SNARIMAX", ours / theirs, at_most=8)
+    for name, limit in (("seconds in the loop", 11), ("peak MB", 1.1)):
+        report(f"{name}, for ten times the history", whole[name] / tenth[name], at_most=limit)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
