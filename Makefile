@@ -31,7 +31,7 @@ lint: test-tools
 	$(BIN)/lint-imports
 
 test-tools: $(VENV)/.installed-for-tests
-	@scripts/system-packages $(SERVERS) npm chromium chromium-driver
+	@scripts/system-packages $(SERVERS) npm chromium
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamwind needs Python 3.11 or later; try make PYTHON=python3.11")'

@@ -69,7 +69,7 @@ def replay(
 
 
 def demo(out: Out = Path("demo-output")) -> None:
-    """Forecast three weeks of simulated wind, with storms, at the paper's 20 towers."""
+    """Forecast three weeks of simulated storms at 20 towers."""
     from streamwind.cli import terminal
     from streamwind.datasets.storm import HOURS, simulate
     from streamwind.datasets.towers import TOWERS

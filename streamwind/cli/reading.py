@@ -12,9 +12,9 @@ import typer
 if TYPE_CHECKING:
     from streamwind.readers import Observations, ReadOptions
 
-ObservationPaths = Annotated[
-    list[Path], typer.Argument(metavar="OBS...", help="Files, archives or folders of observations.")
-]
+# Typer would list the argument with its Python type, so each command's help explains it instead.
+ObservationPaths = Annotated[list[Path], typer.Argument(metavar="OBS", hidden=True)]
+_OBS_HELP = "OBS are files, archives or folders of observations, as they were downloaded."
 
 _OPTIONS = {
     "timezone": ("ZONE", "Of times that name none: Europe/Berlin, UTC-6.  [default: UTC]"),
@@ -52,6 +52,7 @@ def reads_observations(command: Callable[..., None]) -> Callable[..., None]:
     # Typer reads both the signature and the annotations.
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {p.name: p.annotation for p in parameters}
+    with_options.__doc__ = f"{command.__doc__}\n\n{_OBS_HELP}"
     return with_options
 
 
@@ -67,7 +68,7 @@ def read_and_report(paths: list[Path], options: "ReadOptions") -> "Observations"
 
 @reads_observations
 def convert(paths: ObservationPaths, options: "ReadOptions") -> None:
-    """Write observations as the clean hourly CSV on stdout, and what was assumed on stderr."""
+    """Print clean hourly CSV, and on stderr what was assumed."""
     from streamwind.readers.clean import write_clean
 
     write_clean(read_and_report(paths, options).table, sys.stdout.buffer)

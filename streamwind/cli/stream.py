@@ -21,7 +21,7 @@ ConfigFile = Annotated[
 
 
 def serve(config: ConfigFile) -> None:
-    """Read observations from Kafka, and publish forecasts, alerts and metrics."""
+    """Forecast live wind from Kafka; publish alerts and metrics."""
     from streamwind.config import load_config
     from streamwind.network import HourReadings, Network
     from streamwind.readers import read_observations
