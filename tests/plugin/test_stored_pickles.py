@@ -1,0 +1,27 @@
+"""The forecasters that each release pickled still open."""
+
+import lzma
+import pickle
+
+import pytest
+
+from streamwind import __version__
+from tests.plugin.stored_pickles import FOLDER, HOURS, wind
+
+
+def test_this_release_has_stored_its_pickles():
+    assert (FOLDER / f"{__version__}.pickle.xz").is_file()
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda path: path.name)
+@pytest.mark.parametrize("stations", [1, 2])
+def test_a_stored_forecaster_keeps_its_forecast_and_learns_on(path, stations):
+    forecasters, medians = pickle.loads(lzma.decompress(path.read_bytes()))
+    forecaster = forecasters[stations]
+    assert forecaster.forecast(2) == [pytest.approx(median) for median in medians[stations]]
+
+    x, y = wind(stations)[HOURS]
+    forecaster.learn_one(y, x)
+    (following,) = forecaster.forecast_dist(1)
+    for distribution in following.values() if stations > 1 else [following]:
+        assert (distribution.status, distribution.n_samples) == ("ok", HOURS + 1)
