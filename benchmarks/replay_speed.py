@@ -58,7 +58,8 @@ def snarimax_microseconds(dataset: str) -> float:
 def main(dataset: str = "ireland_2017") -> None:
     # A process for each run, so that each has its own peak of memory.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        tenth, whole = pool.map(replay, [dataset] * 2, [0.1, 1.0])
+        before, whole, after = pool.map(replay, [dataset] * 3, [0.1, 1.0, 0.1])
+    tenth = {name: (before[name] + after[name]) / 2 for name in whole}
     for name in whole:
         print(f"{name}: {tenth[name]:.5g} for a tenth of {dataset}, {whole[name]:.5g} for all")
     ours = 1e6 * whole["seconds with the report"] / whole["station-hours"]

@@ -13,7 +13,7 @@ from streamwind.models.base import Model, ModelContext, Prediction, Refit, Statu
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.predictive.copula import CopulaLearner
-from streamwind.predictive.tabulated import by_level
+from streamwind.predictive.tabulated import TabulatedLaw, by_level
 from streamwind.state import State, StationMoves
 
 log = logging.getLogger(__name__)
@@ -63,7 +63,11 @@ class Track:
         self.dependence.restore_state(state["dependence"], moves)
 
     def _expect(self, history: History, prediction: Prediction) -> None:
-        quantiles = prediction.law.ppf(by_level(SCORED_LEVELS, 2))
+        law = prediction.law
+        if isinstance(law, TabulatedLaw):  # its table is at the scored levels, bar the last
+            quantiles = np.concatenate([law.quantiles, [law.ppf(SCORED_LEVELS[-1])]])
+        else:
+            quantiles = law.ppf(by_level(SCORED_LEVELS, 2))
         if not np.isfinite(quantiles).all():
             raise ArithmeticError("its forecast is not finite")
         self.scorer.expect(history.hour, quantiles, np.isfinite(history.speed(1)[0]))

@@ -34,9 +34,12 @@ class Episodes:
         self._forecast = np.zeros(stations, dtype=bool)  # it began before the wind did
         self._justified = np.zeros(stations, dtype=bool)
         self._ended: deque[Bools] = deque(maxlen=HORIZONS - 1)
-        self.raised = self.false = 0
+        self.raised = self.false = self._quiet = 0
 
     def add(self, levels: Ints, over: Bools) -> None:
+        self._quiet = 0 if levels.max() >= self._level else self._quiet + 1
+        if self._quiet > HORIZONS:  # every spell has ended and been judged
+            return
         for ended in self._ended:
             self.false -= int((ended & over).sum())
             ended &= ~over
