@@ -59,6 +59,11 @@ class SplicedLaw(Law):
         lengths = ("scale", "threshold", "tail_scale")
         return replace(self, **{name: factor * getattr(self, name) for name in lengths})
 
+    def with_calm(self, calm: Floats) -> Self:
+        """The same law of the wind when it blows, with another chance that it does not."""
+        rate = self.exceedance_rate * (1 - calm) / (1 - self.calm)
+        return replace(self, calm=calm, exceedance_rate=rate)
+
     @cached_property
     def _body_weight(self) -> Floats:
         below = special.gammainc(self.shape, self.threshold / self.scale)

@@ -100,15 +100,19 @@ class Calibrator(Stateful):
         self.tails.learn(lessons["spread_inputs"][..., :LEADING], lessons["tails"], law, wind)
 
     def _cautious(self, law: SplicedLaw, now: Conditions) -> SplicedLaw:
-        """The law rescaled, so that a small predicted move leaves its median at the last value.
+        """The law with its median drawn to the last value: a small move wholly, the rest in part.
 
         Young coefficients are noisy, and where speeds are rounded the last value is often exact.
         """
+        youth = 1 - (self.hours / YOUTH) ** 4
         self.repeats.update(np.heaviside(-np.abs(now.change), 1))
-        small = now.step * (0.15 + self.repeats.pooled(0.2, 10)) * (1 - (self.hours / YOUTH) ** 4)
+        blowing = now.observed > 0
+        law = law.with_calm(np.minimum(law.calm, 1 - 0.6 * youth * blowing))
         median = np.maximum(law.ppf(np.array(0.5)), 1e-9)
-        factor = 1 + limited(now.speed - median, small) / median
-        return law.scaled(np.where(now.observed > 0, factor.clip(2 / 3, 3 / 2), 1))
+        move = median - now.speed
+        small = limited(move, now.step * (0.15 + self.repeats.pooled(0.2, 10)))
+        factor = 1 - youth * (small + 0.4 * (move - small)) / median
+        return law.scaled(np.where(blowing, factor.clip(2 / 3, 3 / 2), 1))
 
 
 def gamma_mean(median: Floats, variance: Floats) -> Floats:

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from benchmarks.cold_start import first_week, left_out
+from benchmarks.cold_start import DATASETS, first_week, left_out
 from benchmarks.judge import Judge
 from benchmarks.support import load
 from streamwind.engine.engine import Engine
@@ -42,7 +42,7 @@ def test_most_storms_are_warned_of_in_few_hours_of_alert(columbia):
     assert scores["brier_ratio"] <= 0.94
 
 
-@pytest.mark.parametrize("dataset", ["ireland_2017", "bpa_2014h2", "bpa_2012_2013_two_towers"])
+@pytest.mark.parametrize("dataset", [*DATASETS, "bpa_2012_2013_two_towers"])
 def test_the_first_week_is_no_worse_than_the_last_value(dataset):
     network, hours = load(dataset)
     assert max(first_week(network, list(islice(hours, 200)))) <= 1.05
