@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import islice
 from multiprocessing import get_context
 from pathlib import Path
@@ -21,38 +22,44 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.replay.run import issues, write_files
 
+TURN = 200  # hours. The two take turns, because a shared machine's speed drifts.
+
+
+def run_snarimax(models, speeds) -> None:
+    """`learn_one` plus `forecast(3)`, for each station and hour."""
+    for model, series in zip(models, speeds.T, strict=True):
+        for speed in series[np.isfinite(series)].tolist():
+            model.learn_one(speed)
+            model.forecast(3)
+
 
 def replay(dataset: str, share: float) -> dict[str, float]:
     """Replay the first share of the hours, with scoring, alerts and every output file."""
     network, hours = load(dataset)
     engine, count = Engine(network, EngineSettings(models=["adaptive"])), int(share * len(hours))
-    figures = {"station-hours": count * len(network)}
+    rivals = [time_series.SNARIMAX(p=2, d=1, q=1) for _ in network.ids]
+    figures = {"station-hours": count * len(network), "SNARIMAX's seconds": 0.0}
 
-    def timed():
-        yield from issues(engine, islice(hours, count))
-        figures["seconds in the loop"] = time.process_time() - start
+    def our_seconds() -> float:
+        return time.process_time() - start - figures["SNARIMAX's seconds"]
+
+    def in_turns():
+        speeds = []
+        for done, issue in enumerate(issues(engine, islice(hours, count)), 1):
+            yield issue
+            speeds.append(issue.readings.speed)
+            if done % TURN == 0 or done == count:
+                turn = partial(run_snarimax, rivals, np.array(speeds))
+                figures["SNARIMAX's seconds"] += cpu_seconds(turn)
+                speeds.clear()
+        figures["seconds in the loop"] = our_seconds()
 
     with tempfile.TemporaryDirectory() as out:
         start = time.process_time()
-        write_files(engine, timed(), Path(out))
-        figures["seconds with the report"] = time.process_time() - start
+        write_files(engine, in_turns(), Path(out))
+        figures["seconds with the report"] = our_seconds()
     figures["peak MB"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
     return figures | {"state MB": len(snapshot.encode(engine.export_state())) / 1e6}
-
-
-def snarimax_microseconds(dataset: str) -> float:
-    """`learn_one` plus `forecast(3)`, per station-hour."""
-    speeds = np.array([hour.speed for hour in load(dataset)[1]]).T
-    stations = [series[np.isfinite(series)].tolist() for series in speeds]
-
-    def run():
-        for series in stations:
-            model = time_series.SNARIMAX(p=2, d=1, q=1)
-            for speed in series:
-                model.learn_one(speed)
-                model.forecast(3)
-
-    return 1e6 * cpu_seconds(run) / sum(map(len, stations))
 
 
 def main(dataset: str = "ireland_2017") -> None:
@@ -63,7 +70,7 @@ def main(dataset: str = "ireland_2017") -> None:
     for name in whole:
         print(f"{name}: {tenth[name]:.5g} for a tenth of {dataset}, {whole[name]:.5g} for all")
     ours = 1e6 * whole["seconds with the report"] / whole["station-hours"]
-    theirs = snarimax_microseconds(dataset)
+    theirs = 1e6 * whole["SNARIMAX's seconds"] / whole["station-hours"]
     print(f"microseconds per station-hour: adaptive {ours:.0f}, SNARIMAX {theirs:.1f}")
     report("cost against SNARIMAX", ours / theirs, at_most=8)
     for name, limit in (("seconds in the loop", 11), ("peak MB", 1.1)):

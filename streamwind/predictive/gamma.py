@@ -49,4 +49,4 @@ def _coefficients() -> Floats:
     levels = special.ndtr(MIDDLE_SCORE + SCORE_REACH * nodes)
     values = np.log(special.gammaincinv(a**-2, levels) * a**2) / a
     by_shape = np.linalg.solve(chebyshev.chebvander(nodes, TERMS - 1), values)
-    return np.linalg.solve(np.vander(nodes, increasing=True), by_shape.T).T
+    return np.linalg.solve(np.vander(nodes, increasing=True), by_shape.T).T.astype(float)

@@ -111,7 +111,7 @@ def _unpacked(triangles: Floats) -> Floats:
 def _inverse(matrices: Floats) -> Floats:
     """Of positive definite matrices. For large ones, Cholesky is four times as fast as NumPy."""
     if matrices.shape[-1] < 32:
-        return np.linalg.inv(matrices)
+        return np.linalg.inv(matrices).astype(float, copy=False)
     upper = np.empty_like(matrices)
     for index in np.ndindex(matrices.shape[:-2]):
         upper[index] = lapack.dpotri(lapack.dpotrf(matrices[index])[0])[0]
