@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from streamwind.network import HourReadings, Network, Station
+from streamwind.network.averaging import average_hours
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -34,6 +35,13 @@ def readings(hour, speeds):
     """One hour of speeds, with no direction or gust."""
     speeds = np.array(speeds, dtype=float)
     return HourReadings(hour, speeds, np.full_like(speeds, np.nan), np.full_like(speeds, np.nan))
+
+
+def average_hour(*columns):
+    """Speed, direction and gust of one hour, from its records' minutes and those three."""
+    columns = np.array(columns, dtype=float)
+    wind = average_hours(np.zeros(columns.shape[1], dtype=int), *columns)
+    return wind.speed[0], wind.direction[0], wind.gust[0]
 
 
 def run_streamwind(*arguments, **options):

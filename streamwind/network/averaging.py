@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from streamwind.arrays import Floats, Ints
 
@@ -43,19 +42,6 @@ def average_hours(
     for values in (mean, heading, highest):
         values[missing] = np.nan
     return HourlyWind(mean, heading, highest, covered.astype(float, copy=False))
-
-
-def average_hour(
-    minutes: ArrayLike, speed: ArrayLike, direction: ArrayLike, gust: ArrayLike
-) -> tuple[float, float, float]:
-    """Speed, direction and gust of one hour, from one or more records in time order.
-
-    >>> average_hour([30, 30], [4.0, 6.0], [350.0, 10.0], [7.0, 9.0])
-    (5.0, 0.0, 9.0)
-    """
-    columns = [np.asarray(values, dtype=float) for values in (minutes, speed, direction, gust)]
-    wind = average_hours(np.zeros(len(columns[0]), dtype=np.int64), *columns)
-    return float(wind.speed[0]), float(wind.direction[0]), float(wind.gust[0])
 
 
 def _mean_direction(hour: Ints, weight: Floats, direction: Floats) -> Floats:

@@ -6,8 +6,8 @@ import pytest
 from streamwind.engine import snapshot
 from streamwind.engine.gate import MAX_OPEN_HOURS, Gate, Outcome
 from streamwind.engine.gate_hours import Reading
-from streamwind.network.averaging import average_hour
 from streamwind.state import StationMoves
+from tests.support import average_hour
 
 GRACE = 600
 H = 400_000  # the hour from which the tests count

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import circmean
 
-from streamwind.network.averaging import average_hour, average_hours
+from streamwind.network.averaging import average_hours
+from tests.support import average_hour
 
 
 def direction_of(directions, speeds=(5, 5)):
