@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from streamwind.engine.settings import EngineSettings
@@ -36,7 +36,7 @@ class NetworkFiles(BaseModel):
 
 
 class Config(EngineSettings, ServiceSettings):
-    networks: dict[str, NetworkFiles] = {}
+    networks: dict[str, NetworkFiles] = Field(default_factory=dict)
 
     def load_networks(self) -> dict[str, Network]:
         if not self.networks:
