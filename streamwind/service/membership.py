@@ -96,6 +96,9 @@ class Membership:
                 group = self._consumer.group_metadata()
                 if group.state != MemberState.STABLE:
                     self._stable.clear()
+                    # The client abandons a rebalance that added partitions began, should a poll
+                    # time out between its assignment and the broker's answer.
+                    self._consumer._coordinator.request_rejoin()
                     continue
                 self._assignment = self._following(self._assignment, group)
                 self._stable.set()

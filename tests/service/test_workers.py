@@ -1,7 +1,10 @@
 """Several networks, partitions and workers, through a real broker."""
 
+import time
+
 import pytest
 from kafka import KafkaProducer
+from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 
 from streamwind.engine.engine import Engine
 from streamwind.errors import InputError
@@ -50,7 +53,13 @@ def test_a_second_worker_takes_a_network_over_during_an_alert_and_then_the_rest(
         assert site.levels() == [("cut_out", False)] * 2
 
 
-def test_a_network_takes_its_state_along_when_partitions_are_added(site):
+@pytest.mark.parametrize("delay", [0, 0.3], ids=["quick rebalance", "longer than a poll"])
+def test_a_network_takes_its_state_along_when_partitions_are_added(site, monkeypatch, delay):
+    def assign_slowly(_, cluster, members, assign=RoundRobinPartitionAssignor.assign):
+        time.sleep(delay)
+        return assign(cluster, members)
+
+    monkeypatch.setattr(RoundRobinPartitionAssignor, "assign", assign_slowly)
     site.send(both(calm, range(30)))
     with site.serve(**BOTH, client={"metadata_max_age_ms": 200}) as service:
         service.reach("forecast_rounds_total", 60)
