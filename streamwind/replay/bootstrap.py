@@ -1,5 +1,7 @@
 """How sure a replay's skill is: a block bootstrap of the ratio to persistence."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from streamwind.arrays import Floats
@@ -45,9 +47,16 @@ def ratio_interval(model: Floats, yardstick: Floats) -> Floats:
     blocks = len(model)
     if blocks < FEWEST_BLOCKS:
         return np.full((*model.shape[1:], 2), np.nan)
-    draws = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), RESAMPLES)
+    draws = _draws(blocks)
     drawn, reference = (np.tensordot(sums, draws, (0, 1)) for sums in (model, yardstick))
     ratios = np.divide(drawn, reference, out=np.ones_like(drawn), where=reference > 0)
     tail = round(RESAMPLES * (1 - CONFIDENCE) / 2)
     ends = np.sort(ratios)[..., [tail, -1 - tail]]
     return np.where(((yardstick > 0).sum(axis=0) >= FEWEST_BLOCKS)[..., None], ends, np.nan)
+
+
+@lru_cache(maxsize=1)
+def _draws(blocks: int) -> Floats:
+    """How often each resample takes each block. All of a summary's intervals share them."""
+    counts = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), RESAMPLES)
+    return counts.astype(float)

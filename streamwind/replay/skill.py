@@ -22,9 +22,12 @@ class SkillTally:
         self.blocks = Blocks(self.sums)
 
     def add(self, scores: Scores) -> None:
-        cases = np.nonzero(np.isfinite(scores.crps))
-        self.sums[cases] += np.stack([getattr(scores, name) for name in SCORES], axis=-1)[cases]
-        self.pit_counts[*cases, np.minimum(100 * scores.pit[cases], 99).astype(int)] += 1
+        scored = np.isfinite(scores.crps)
+        for column, name in enumerate(SCORES):
+            sums = self.sums[..., column]
+            np.add(sums, getattr(scores, name), out=sums, where=scored)
+        percent = np.minimum(100 * scores.pit[scored], 99).astype(int)
+        self.pit_counts.reshape(-1, 100)[np.flatnonzero(scored), percent] += 1
         self.blocks.close_hour()
 
     def summary(self, yardstick: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
