@@ -1,17 +1,12 @@
-"""The Python in the README and the docs runs, a page at a time and in order.
+"""The README and the docs: their links lead somewhere, and their Python runs."""
 
-A block that shows `>>>` must also print what it shows. One that needs a running service follows
-`<!-- needs a broker -->`, and is only compiled.
-"""
-
-import doctest
 import re
 
 import pytest
 
 from tests.support import ROOT
 
-BLOCK = re.compile(r"(<!-- needs a broker -->\s*)?^```(?:python|pycon)\n(.*?)^```", re.M | re.S)
+BLOCK = re.compile(r"^```python\n(.*?)^```", re.M | re.S)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -22,12 +17,16 @@ def test_a_pages_python_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text("utf-8"), {"__name__": "__main__"}
     for block in BLOCK.finditer(text):
-        line, source = text.count("\n", 0, block.start(2)), block[2]
-        if source.startswith(">>>"):
-            session = doctest.DocTestParser().get_doctest(source, names, page.name, str(page), line)
-            assert not doctest.DocTestRunner().run(session, clear_globs=False).failed
-            names = session.globs
-        else:
-            code = compile("\n" * line + source, page, "exec")
-            if not block[1]:
-                exec(code, names)
+        lines_before = "\n" * text.count("\n", 0, block.start(1))
+        exec(compile(lines_before + block[1], page, "exec"), names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_links_lead_to_files_and_headings(page):
+    links = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
+    for path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.is_file()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]

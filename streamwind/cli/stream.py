@@ -74,4 +74,5 @@ def produce(
     table = read_and_report(paths, options).table
     logging.getLogger("kafka").setLevel(logging.CRITICAL)  # it would report every retry
     sent = producer.produce(table, networks, settings.kafka, speedup)
-    print(f"Sent {sent:,} records to {settings.kafka.topic_prefix}.observations", file=sys.stderr)
+    topic = f"{settings.kafka.topic_prefix}.observations"
+    print(f"Sent {sent:,} record{'s' * (sent != 1)} to {topic}", file=sys.stderr)

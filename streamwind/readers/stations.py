@@ -68,7 +68,10 @@ def stations_for(
             # One station is at no distance from any other, so any place will do.
             return (placed.get(observed[0], Station(observed[0], 0.0, 0.0)),)
         if unplaced := [name for name in observed if name not in placed]:
-            raise InputError(f"give --stations, with the coordinates of {quoted(*unplaced)}")
+            raise InputError(
+                f"give --stations, with the coordinates of {quoted(*unplaced)} "
+                "in the columns station, latitude and longitude"
+            )
         return tuple(placed[name] for name in observed)
 
     stations = given if isinstance(given, tuple) else read_stations(given)
