@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from streamwind.arrays import Floats
 from streamwind.engine.alerts import AlertLevels
 from streamwind.engine.issue import Forecast, Issue
 from streamwind.engine.scoring import StrongWind
@@ -35,7 +36,10 @@ class Engine:
         models = {name: MODELS[name](context) for name in settings.models} | dict(rivals or {})
         self.published = tuple(models)
         models.setdefault(YARDSTICK, MODELS[YARDSTICK](context))
-        self.tracks = {name: Track(name, model, context) for name, model in models.items()}
+        self.tracks = {
+            name: Track(name, model, context, settings.quantiles if name in self.published else ())
+            for name, model in models.items()
+        }
         self.history = History(len(network), max(model.memory for model in models.values()))
         self.alerts = AlertLevels(network, settings.alerts, self.published[0])
         self._sensors = SensorChecks(network)
@@ -57,8 +61,8 @@ class Engine:
         scores = {n: t.verify(hour, observed, strong, uniforms) for n, t in self.tracks.items()}
 
         predictions = {name: track.predict(self.history) for name, track in self.tracks.items()}
-        forecasts = {name: self._publish(name, predictions[name]) for name in self.published}
-        refits = {name: prediction.refits for name, prediction in predictions.items()}
+        forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
+        refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
 
         chance = forecasts[self.alerts.model].p_cut_out[:HORIZONS][-1]
         alerts = self.alerts.update(self.history, chance)
@@ -105,8 +109,8 @@ class Engine:
             self.history.erase(faults.stuck, faults.since)
         return readings, faults
 
-    def _publish(self, name: str, prediction: Prediction) -> Forecast:
+    def _publish(self, name: str, prediction: Prediction, quantiles: Floats) -> Forecast:
         copula = self.tracks[name].dependence.copula()
         p_cut_out = copula.any_by(prediction.law.sf(self.alerts.thresholds.cut_out))
         stream = (self.settings.seed, self.network.name, name, self.history.hour)
-        return Forecast(prediction.law, prediction.status, p_cut_out, copula, stream)
+        return Forecast(prediction.law, prediction.status, quantiles, p_cut_out, copula, stream)

@@ -29,6 +29,7 @@ class Forecast:
 
     law: Law
     status: Ints
+    published_quantiles: Floats  # at the configured levels, on a first axis
     p_cut_out: Floats  # of reaching cut-out in any hour up to the horizon
     copula: Copula
     stream: tuple[str | int, ...]

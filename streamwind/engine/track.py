@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,17 +14,25 @@ from streamwind.models.base import Model, ModelContext, Prediction, Refit, Statu
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.predictive.copula import CopulaLearner
-from streamwind.predictive.tabulated import TabulatedLaw, by_level
+from streamwind.predictive.law import Law
+from streamwind.predictive.tabulated import LEVELS, TabulatedLaw, by_level
 from streamwind.state import State, StationMoves
 
 log = logging.getLogger(__name__)
 
 
 class Track:
-    """Runs one model, scores its forecasts and learns how their errors hang together."""
+    """Runs one model, scores its forecasts and learns how their errors hang together.
 
-    def __init__(self, name: str, model: Model, context: ModelContext) -> None:
+    `levels` are those of the quantiles to publish. They are found together with the scored ones,
+    since a call to a law costs more than a few more levels do.
+    """
+
+    def __init__(
+        self, name: str, model: Model, context: ModelContext, levels: Sequence[float]
+    ) -> None:
         self.name, self.model, self._context = name, model, context
+        self._levels = by_level(np.append(SCORED_LEVELS, levels), 2)
         self.scorer = Scorer(context.horizons, len(context.network))
         self.dependence = CopulaLearner(context.horizons, context.network.distances)
 
@@ -32,12 +41,12 @@ class Track:
         self.dependence.learn(hour, scores.pit)
         return scores
 
-    def predict(self, history: History) -> Prediction:
-        """The model's forecast or, should its arithmetic break down, that of persistence."""
+    def predict(self, history: History) -> tuple[Prediction, Floats]:
+        """The model's forecast and its quantiles. Should it break down, persistence stands in."""
         began, fell_back = time.perf_counter(), False
         try:
             prediction = self.model.step(history)
-            self._expect(history, prediction)
+            quantiles = self._expect(history, prediction.law)
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             log.warning(
                 "model %s failed for network %s at %s (%s); persistence stands in for this hour",
@@ -46,9 +55,9 @@ class Track:
             law = Persistence(self._context).step(history).law
             status = np.full(len(self._context.network), Status.DEGRADED)
             prediction, fell_back = Prediction(law, status), True
-            self._expect(history, prediction)
+            quantiles = self._expect(history, prediction.law)
         whole = Refit("all", "model", time.perf_counter() - began, fell_back=fell_back)
-        return replace(prediction, refits=(*prediction.refits, whole))
+        return replace(prediction, refits=(*prediction.refits, whole)), quantiles
 
     def export_state(self) -> State:
         return {
@@ -62,12 +71,14 @@ class Track:
         self.scorer.restore_state(state["scorer"], moves)
         self.dependence.restore_state(state["dependence"], moves)
 
-    def _expect(self, history: History, prediction: Prediction) -> None:
-        law = prediction.law
-        if isinstance(law, TabulatedLaw):  # its table is at the scored levels, bar the last
-            quantiles = np.concatenate([law.quantiles, [law.ppf(SCORED_LEVELS[-1])]])
+    def _expect(self, history: History, law: Law) -> Floats:
+        """Keep the law for scoring, and return the quantiles to publish."""
+        if isinstance(law, TabulatedLaw):  # its table is at the first of the scored levels
+            quantiles = np.concatenate([law.quantiles, law.ppf(self._levels[len(LEVELS) :])])
         else:
-            quantiles = law.ppf(by_level(SCORED_LEVELS, 2))
+            quantiles = law.ppf(self._levels)
         if not np.isfinite(quantiles).all():
             raise ArithmeticError("its forecast is not finite")
-        self.scorer.expect(history.hour, quantiles, np.isfinite(history.speed(1)[0]))
+        reported = np.isfinite(history.speed(1)[0])
+        self.scorer.expect(history.hour, quantiles[: len(SCORED_LEVELS)], reported)
+        return quantiles[len(SCORED_LEVELS) :].copy()

@@ -37,11 +37,14 @@ class ForecastTable:
         self._shape = (len(engine.published), engine.horizons, len(engine.network))
 
     def add(self, issue: Issue) -> None:
-        forecasts, levels = issue.forecasts.values(), self._engine.settings.quantiles
+        forecasts = issue.forecasts.values()
         self._hours.append(issue.hour)
         self._status.append([forecast.status for forecast in forecasts])
         self._numbers.append(
-            [np.concatenate([[f.law.mean(), f.p_cut_out], f.quantiles(levels)]) for f in forecasts]
+            [
+                np.concatenate([[f.law.mean(), f.p_cut_out], f.published_quantiles])
+                for f in forecasts
+            ]
         )
         if len(self._hours) * np.prod(self._shape) >= BATCH_ROWS:
             self.flush()

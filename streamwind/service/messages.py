@@ -28,7 +28,7 @@ def forecasts(network: Network, issue: Issue, settings: EngineSettings) -> Itera
     for model, forecast in issue.forecasts.items():
         # Transposed, so that each is indexed by station and then by horizon.
         means, chances = forecast.law.mean().T.tolist(), forecast.p_cut_out.T.tolist()
-        quantiles = forecast.quantiles(settings.quantiles).T.tolist()
+        quantiles = forecast.published_quantiles.T.tolist()
         samples = np.ascontiguousarray(forecast.samples(settings.samples).round(SAMPLE_DECIMALS).T)
         times = [iso(issue.hour + ahead) for ahead in range(len(forecast.p_cut_out) + 1)]
         for column, station in enumerate(network.ids):
