@@ -9,7 +9,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 SERVERS := default-jre-headless maven prometheus prometheus-alertmanager
 CHOLMOD := g++ python3-dev libsuitesparse-dev
 
-.PHONY: demo install stack test lint test-wheel test-tools
+.PHONY: demo install stack test lint test-wheel
 
 demo: install
 	@$(BIN)/streamwind demo
@@ -20,18 +20,20 @@ stack: $(VENV)/.installed-for-stack
 	@scripts/system-packages $(SERVERS)
 	@exec $(BIN)/python -m simulators.stack
 
-test: lint
+# Installing keeps one core busy for minutes, so the wheel is tested meanwhile.
+test:
+	@scripts/system-packages python3-venv $(CHOLMOD) $(SERVERS) npm openssl chromium
+	@$(MAKE) --no-print-directory --jobs 2 lint test-wheel
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-wheel: | $(BIN)/pip
 	scripts/test-wheel
 
-lint: test-tools
+lint: $(VENV)/.installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-
-test-tools: $(VENV)/.installed-for-tests
-	@scripts/system-packages $(SERVERS) npm chromium
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamwind needs Python 3.11 or later; try make PYTHON=python3.11")'
@@ -48,6 +50,6 @@ $(VENV)/.installed-for-stack: $(VENV)/.installed
 
 $(VENV)/.installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
 	@scripts/system-packages $(CHOLMOD)
-	$(INSTALL) --editable '.[test]'
+	$(INSTALL) --no-compile --editable '.[test]'
 	@$(INSTALL) --editable '.[cholmod]' || echo "CHOLMOD did not build, so its tests cannot run" >&2
 	@touch $(VENV)/.installed $@
