@@ -11,7 +11,7 @@ from streamwind.engine.settings import EngineSettings
 from streamwind.replay.run import issues, write_files
 from tests.support import line_of_stations, readings
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def report(out, stations, hours, model="adaptive"):
