@@ -66,7 +66,9 @@ class Engine:
 
         chance = forecasts[self.alerts.model].p_cut_out[:HORIZONS][-1]
         alerts = self.alerts.update(self.history, chance)
-        return Issue(readings, faults, forecasts, scores, refits, alerts, self.alerts.levels)
+        return Issue(
+            readings, faults, forecasts, scores, refits, alerts, chance, self.alerts.levels
+        )
 
     def amend(self, hour: int, station: int, speed: float, direction: float, gust: float) -> None:
         """Give the next refit a late or corrected reading. Nothing is issued again."""

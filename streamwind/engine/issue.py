@@ -53,6 +53,7 @@ class Issue:
     scores: Mapping[str, Scores]  # of earlier forecasts for this hour
     refits: Mapping[str, tuple[Refit, ...]]
     alerts: Sequence[Alert]
+    chance: Floats  # each station's of cut-out within three hours, which raised the alerts
     levels: Ints  # each station's `Level` from now on
 
     @property

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from streamwind.engine.engine import HORIZONS, Engine
+from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
 from streamwind.hours import iso
 from streamwind.models.base import Status
@@ -33,8 +33,7 @@ class Summary:
             self._fallbacks[name] += sum(refit.fell_back for refit in issue.refits[name])
         for name, forecast in issue.forecasts.items():
             self._statuses[name] += np.bincount(forecast.status, minlength=len(Status))
-        chance = issue.forecasts[self._engine.alerts.model].p_cut_out[:HORIZONS][-1]
-        self.alerts.add(issue.hour, issue.readings.speed, chance, issue.levels)
+        self.alerts.add(issue.hour, issue.readings.speed, issue.chance, issue.levels)
 
     def to_record(self) -> dict[str, Any]:
         engine, first = self._engine, self._engine.history.first_hour
