@@ -6,8 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from streamwind.network import Network
-from streamwind.readers import read_observations, read_stations
-from streamwind.readers.recorded import RecordedHours
+from streamwind.readers import RecordedHours, read_observations, read_stations
 
 SHARED = Path(os.environ.get("STREAMWIND_DATA", Path(__file__).resolve().parents[2] / "shared"))
 

@@ -52,8 +52,7 @@ def replay(
     from streamwind.config import load_config, with_flag
     from streamwind.engine.engine import Engine
     from streamwind.network import Network
-    from streamwind.readers import stations_for
-    from streamwind.readers.recorded import RecordedHours
+    from streamwind.readers import RecordedHours, stations_for
     from streamwind.replay.run import issues, sources_of, write_files
 
     settings = with_flag(load_config(config), "--model", "models", model)

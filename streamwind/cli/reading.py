@@ -69,7 +69,7 @@ def read_and_report(paths: list[Path], options: "ReadOptions") -> "Observations"
 @reads_observations
 def convert(paths: ObservationPaths, options: "ReadOptions") -> None:
     """Print clean hourly CSV, and on stderr what was assumed."""
-    from streamwind.readers.clean import write_clean
+    from streamwind.readers import write_clean
 
     write_clean(read_and_report(paths, options).table, sys.stdout.buffer)
     sys.stdout.flush()

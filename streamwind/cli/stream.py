@@ -24,8 +24,7 @@ def serve(config: ConfigFile) -> None:
     """Forecast live wind from Kafka; publish alerts and metrics."""
     from streamwind.config import load_config
     from streamwind.network import HourReadings, Network
-    from streamwind.readers import read_observations
-    from streamwind.readers.recorded import RecordedHours
+    from streamwind.readers import RecordedHours, read_observations
     from streamwind.service import logs
     from streamwind.service import serve as service
     from streamwind.service.plan import Plan

@@ -28,11 +28,11 @@ class Station:
             raise InputError(f"station {self.id!r}: {fault}")
 
     def _fault(self) -> str | None:
-        hint = "coordinates are decimal degrees; are they swapped, or in metres?"
+        advice = "coordinates are decimal degrees; are they swapped, or in metres?"
         if not -90 <= self.latitude <= 90:
-            return f"latitude {self.latitude:.10g} is not between -90 and 90 ({hint})"
+            return f"latitude {self.latitude:.10g} is not between -90 and 90 ({advice})"
         if not -180 <= self.longitude <= 360:
-            return f"longitude {self.longitude:.10g} is not between -180 and 360 ({hint})"
+            return f"longitude {self.longitude:.10g} is not between -180 and 360 ({advice})"
         for key in ("sensor_height", "hub_height", "cut_out", "restart"):
             value = getattr(self, key)
             if value is not None and not 0 < value < math.inf:

@@ -14,7 +14,7 @@ from streamwind.network import Station
 from streamwind.plugin.distribution import WindDistribution
 from streamwind.plugin.inputs import is_keyed, read_hour
 from streamwind.plugin.session import Session
-from streamwind.readers.given import GivenStations, given_stations
+from streamwind.readers import StationsLike, as_stations
 
 SERIES = "(series)"  # the station of a series that names none
 
@@ -157,12 +157,12 @@ class NetworkForecaster(_EngineForecaster):
 
     def __init__(
         self,
-        stations: GivenStations | None = None,
+        stations: StationsLike | None = None,
         model: str = "adaptive",
         horizon: int = 24,
         seed: int | None = 0,
     ) -> None:
-        self.stations = None if stations is None else given_stations(stations)
+        self.stations = None if stations is None else as_stations(stations)
         super().__init__(self.stations, model, horizon, seed)
 
     def _session_for(self, y: Any) -> Session:

@@ -1,22 +1,35 @@
-"""Users' files, read into one clean hourly table.
+"""Users' files and frames in; clean observations and stations out.
 
-A path is unpacked (`sources`) and becomes a `Table` of text (`formats`, `header`). Its columns
-are told by name (`labels`) and content, helped by what is known of its provider (`providers`),
-and read into `records`, which are merged and averaged (`hourly`).
+Each folder is a stage, and imports only from those before it:
+
+1. `files`: a path becomes tables of text.
+2. `providers`: what is known of the table's source.
+3. `columns`: which column holds what.
+4. `values`: text becomes UTC, m/s and degrees.
+5. `observations`: the stages above, run on every file, and the results merged.
+6. `stations`: lists of stations, and which of them the observations cover.
 """
 
-from streamwind.readers.observations import Observations, read_frame, read_observations
+from streamwind.readers.clean_csv import write_clean
+from streamwind.readers.files.charsets import decode_text
+from streamwind.readers.observations.hour_by_hour import RecordedHours
+from streamwind.readers.observations.load import Observations, read_frame, read_observations
 from streamwind.readers.options import ReadOptions
-from streamwind.readers.stations import read_stations, stations_for, stations_from_frame
-from streamwind.readers.text import decode_text
+from streamwind.readers.stations.python_argument import StationsLike, as_stations
+from streamwind.readers.stations.selection import stations_for
+from streamwind.readers.stations.station_list import read_stations, stations_from_frame
 
 __all__ = [
     "Observations",
     "ReadOptions",
+    "RecordedHours",
+    "StationsLike",
+    "as_stations",
     "decode_text",
     "read_frame",
     "read_observations",
     "read_stations",
     "stations_for",
     "stations_from_frame",
+    "write_clean",
 ]

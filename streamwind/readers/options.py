@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from streamwind.errors import InputError
 from streamwind.network.units import parse_unit
-from streamwind.readers.zones import parse_zone
+from streamwind.readers.timezones import parse_zone
 
 
 @dataclass(frozen=True, kw_only=True)

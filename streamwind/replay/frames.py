@@ -16,9 +16,14 @@ from streamwind.errors import InputError
 from streamwind.models.base import ModelContext
 from streamwind.models.registry import MODELS
 from streamwind.network import Network
-from streamwind.readers import ReadOptions, read_frame, stations_for
-from streamwind.readers.given import GivenStations, given_stations
-from streamwind.readers.recorded import RecordedHours
+from streamwind.readers import (
+    ReadOptions,
+    RecordedHours,
+    StationsLike,
+    as_stations,
+    read_frame,
+    stations_for,
+)
 from streamwind.replay.forecast_table import ForecastTable
 from streamwind.replay.rival import Rival
 from streamwind.replay.run import issues, sources_of, write_files
@@ -51,7 +56,7 @@ class Replay:
 
 def replay_frame(
     observations: pd.DataFrame,
-    stations: GivenStations | None = None,
+    stations: StationsLike | None = None,
     *,
     rivals: Mapping[str, "Forecaster"] | None = None,
     horizon: int = HORIZONS,
@@ -92,7 +97,7 @@ def replay_frame(
     if not isinstance(observations, pd.DataFrame):
         raise InputError(f"observations must be a pandas frame, not {observations!r:.60}")
     read = read_frame(observations, ReadOptions(**reading))
-    given = None if stations is None else given_stations(stations)
+    given = None if stations is None else as_stations(stations)
     network = Network("replay", stations_for(read, given))
     sources = sources_of(read, network)
     context = ModelContext(network, horizon)

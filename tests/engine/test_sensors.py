@@ -7,8 +7,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.sensors import SensorChecks
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network
-from streamwind.readers import ReadOptions, read_observations, read_stations
-from streamwind.readers.recorded import RecordedHours
+from streamwind.readers import ReadOptions, RecordedHours, read_observations, read_stations
 from tests.support import line_of_stations, readings
 
 

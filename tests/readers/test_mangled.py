@@ -10,10 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamwind.errors import InputError
-from streamwind.readers import ReadOptions, read_observations, read_stations
-from streamwind.readers.clean import write_clean
-from tests.readers.test_files import SAVED
-from tests.readers.test_unseen import LAYOUTS
+from streamwind.readers import ReadOptions, read_observations, read_stations, write_clean
+from tests.readers.files.test_file_types import SAVED
+from tests.readers.observations.test_unseen_layouts import LAYOUTS
 
 EXAMPLES = 400
 ISD = (

@@ -1,0 +1,5 @@
+"""In: a `Table`. Out: which of its columns hold the time, the station and the wind.
+
+`labels` reads a column's name with the words of `vocabulary`. Each `find_` module chooses among
+the columns, by name and by content.
+"""

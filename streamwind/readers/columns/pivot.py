@@ -1,0 +1,57 @@
+"""Tables with a row for each parameter, `time,station,parameter,value`, turned into columns."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from streamwind.readers.columns.labels import label, words
+from streamwind.readers.columns.vocabulary import PARAMETER, VALUE
+from streamwind.readers.diagnostics import ReadReport, quoted
+from streamwind.readers.files.cells import Cells, join
+from streamwind.readers.files.table import Table, table_of
+
+# More distinct texts than a logger has channels: such a column holds something else.
+_MOST_PARAMETERS = 200
+
+
+def pivot_parameters(table: Table, report: ReadReport) -> Table:
+    """A column for each parameter, if the table is of that kind. A row keeps its first line."""
+    firsts = [next(iter(words(name)), "") for name in table.names]
+    parameter, value = (
+        next((i for i, word in enumerate(firsts) if pattern.fullmatch(word)), None)
+        for pattern in (PARAMETER, VALUE)
+    )
+    if parameter is None or value is None:
+        return table
+    roles = [label(name).role for name in table.names]
+    names = table.cells(parameter)
+    if "unit" in roles:
+        units = table.cells(roles.index("unit")).sub("^(.+)$", r" (\1)")
+        names = Cells.of(join(names.column(), units.column()))
+    if not 1 < len(names.texts) <= _MOST_PARAMETERS and "unit" not in roles:
+        return table
+
+    # Flags and the like differ between parameters, and so cannot be part of a row's identity.
+    keys = [
+        i for i, r in enumerate(roles) if i not in (parameter, value) and r not in ("unit", "other")
+    ]
+    if not keys or len(names.texts) > _MOST_PARAMETERS:
+        return table
+    frame = pd.DataFrame({i: table.cells(i).codes for i in keys})
+    frame["repeat"] = frame.assign(name=names.codes).groupby([*keys, "name"]).cumcount()
+    row = frame.groupby(list(frame), sort=False).ngroup().to_numpy()
+    first = np.unique(row, return_index=True)[1]
+
+    columns, values = (
+        {table.names[i]: table.column(i).take(first) for i in keys},
+        table.column(value),
+    )
+    for code, name in enumerate(names.texts.to_pylist()):
+        source = np.full(len(first), -1)
+        source[row[names.codes == code]] = np.flatnonzero(names.codes == code)
+        columns[name] = values.take(pa.array(source, mask=source < 0))
+    report.note("format", f"a column was made for each {quoted(table.names[parameter])}")
+    spread = table_of(table.kind, columns, table.lines[first])
+    return replace(spread, preamble=table.preamble, broken=table.broken)

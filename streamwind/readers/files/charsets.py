@@ -1,0 +1,92 @@
+"""From bytes to text, whatever saved them."""
+
+import codecs
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+
+from streamwind.readers.diagnostics import NoWindError
+
+# UTF-32 comes first, because its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950", "cp1255", "cp1256")
+# Bytes from which a code page is guessed; a bound on the time that the guess takes.
+_SAMPLE = 200_000
+# Text has hardly any control characters; about one in twelve of random bytes is one.
+_FEW_CONTROLS, _CHARACTERS_PER_CONTROL = 2, 50
+_STRAY_BYTES = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(0x80, 0x100)}
+# In Western European text, these never stand inside a word.
+_ODD_IN_A_WORD = re.compile(
+    r"[\x80-\x9f\xa1-\xa9\xac-\xaf\xb1\xb3\xb6\xb9\xbc-\xbf‚ƒ„†‡ˆ‰Ÿ�][a-z]{2}"
+)
+
+
+def decode_text(data: bytes, place: str) -> str:
+    """A file's text, in the encoding that it marks or that fits it best."""
+    return re.sub("\r\n?", "\n", decode(data, place)[0])
+
+
+def decode(data: bytes, place: str, expected: Sequence[str] = ()) -> tuple[str, str]:
+    """The text and its encoding. A code page in which an `expected` name appears is preferred."""
+    encoding = _wide_encoding(data) or "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        text = data.decode(encoding, "replace")
+        if encoding == "utf-8" and not _damaged_utf8(text):
+            page = _code_page(data, expected)
+            text, encoding = data.decode(page, "replace"), f"{page} (a guess)"
+        elif encoding == "utf-8":
+            text = data.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    head = text[:4096].rstrip("\0")
+    if (
+        len(re.findall(r"[\x00-\x08\x0e-\x19]", head))
+        > _FEW_CONTROLS + len(head) / _CHARACTERS_PER_CONTROL
+    ):
+        raise NoWindError(f"{place} is not text, nor a kind of file that streamwind reads")
+    # Files that were joined keep their marks; DOS ends a file with ^Z, a logger with zeros.
+    return text.replace("\ufeff", "").rstrip("\x1a\0"), encoding
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    if marked := next((name for mark, name in _MARKS.items() if data.startswith(mark)), None):
+        return marked
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _damaged_utf8(text: str) -> bool:
+    """Whether good multi-byte characters outnumber bad ones, as they never do in a code page."""
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return text.count("\ufffd") <= beyond_ascii / 3 or text.startswith("\ufeff")
+
+
+def _code_page(data: bytes, expected: Sequence[str]) -> str:
+    from charset_normalizer import from_bytes
+
+    first = re.search(rb"[\x80-\xff]", data)
+    start = max(0, first.start() - 200) if first else 0
+    cells = re.split(rb"[\r\n,;\t]", data[start : start + _SAMPLE])[: _SAMPLE // 2]
+    sample = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    # Latin letters with accents come singly; other scripts fill whole words.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    latin = in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 2
+    pages = (*_LATIN, *_OTHER_SCRIPTS)
+    for name in (name for name in expected if not name.isascii()):
+        for page in pages:
+            with suppress(UnicodeError):
+                if name.encode(page) in sample:
+                    return page
+    if latin and not _ODD_IN_A_WORD.search(sample.decode("cp1252", "replace")):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=list(_LATIN if latin else _OTHER_SCRIPTS)).best()
+    return best.encoding if best else "cp1252"

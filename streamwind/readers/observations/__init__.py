@@ -1,0 +1,4 @@
+"""In: paths or a frame. Out: `Observations`, clean and in time order.
+
+`load` runs `parse_table` on each table, and `merge` joins the results and averages them to hours.
+"""

@@ -1,0 +1,4 @@
+"""In: a stations file, frame or Python value. Out: a tuple of `Station`.
+
+`selection` matches them with the stations that were observed.
+"""

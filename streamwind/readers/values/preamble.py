@@ -1,0 +1,77 @@
+"""What the lines above a header say about unit, zone, stamps and place."""
+
+import re
+
+from streamwind.network.units import Unit
+from streamwind.readers.columns.labels import label, units_in
+from streamwind.readers.timezones import OFFSET, REGION
+
+_ZONE = r"(?i:time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|utc[ _]offset)"
+_ZONE_LINE = re.compile(
+    rf"(?im)^.*?({_ZONE}|\btime(s| ?stamps?)? (are|is|in)\b|\btimes? ?:|\bzeit\w* in\b).*"
+)
+_LOCAL = r"(?i:local (?:standard )?time|ortszeit|lokalzeit|heure locale|hora local|lokale tijd)"
+_ABBREVIATION = r"\b(?:[CE]ES?T|MES?Z|[ECMP][SD]T|[BIJL]ST|AE[SD]T)\b"
+_STAMP = re.compile(
+    r"(?i)\btime ?(?:stamp)?s?\b.{0,40}?\b(?:(?P<start>beginning|start)|end) of\b"
+    r"|\b(?:hour|period|interval)[ -](?:(?P<begins>beginning|starting)|ending)"
+)
+_COORDINATE = r"(?im)\b{}\w*(?: ?\([^)\n]*\))?[ \t]*[:=,;\t][ \t,;\"]*({})"
+_DEGREES = r"[NSEW]? ?[-+]?\d+(?:[.,]\d+)?[ °]*(?:[NSEW]\b)?(?![\d°'′]| +\d)"
+
+
+def units_of(preamble: str, column: str) -> tuple[set[Unit], bool]:
+    """The units named for a column, or else for speed; or else, unsure, any that are mentioned."""
+    found = [
+        (line, {unit for unit, start, end in units_in(line) if _is_plain(line, start, end)})
+        for line in preamble.splitlines()
+    ]
+    own = re.compile(rf"(?i)\W*{re.escape(column)}\b")
+    for about in (own.match, _is_about_speed, _is_only_a_unit):
+        if units := {unit for line, units in found if units and about(line) for unit in units}:
+            return units, True
+    return {unit for _, units in found for unit in units}, False
+
+
+def _is_plain(line: str, start: int, end: int) -> bool:
+    """In prose, `MS` is as likely Mississippi or milliseconds."""
+    return line[start:end].lower() not in ("ms", "m s")
+
+
+def _is_about_speed(line: str) -> bool:
+    return label(line).role == "speed" and label(line).rank > 0
+
+
+def _is_only_a_unit(line: str) -> bool:
+    """`Einheit: km/h` gives the unit; `Cut-out: 55 mph` and `Station: KT` only mention one."""
+    numbers = re.search(r"\d", re.sub(r"0[.,]1\b|s-1", "", line))
+    return not numbers and label(re.split("[:=]", line)[0]).role not in ("other", "station")
+
+
+def zone_of(preamble: str) -> tuple[str | None, bool]:
+    """The zone that is mentioned, and whether it is surely that of the table's times."""
+    lines = "\n".join(match[0] for match in _ZONE_LINE.finditer(preamble))
+    exact = f"{REGION}|{OFFSET}"
+    if len(named := set(re.findall(exact, lines))) == 1:
+        # "(UTC+01:00) Amsterdam, Berlin" is how Windows names a zone that has summer time.
+        return (zone := named.pop()), not re.search(rf"\({re.escape(zone)}\) \w", lines)
+    if vague := re.search(f"{exact}|{_LOCAL}|{_ABBREVIATION}|(?<=[:=\t] )[-+]\\d+\\b", lines):
+        return vague[0], False
+    if re.search(r"\b(UTC|GMT)\b", lines):
+        return "UTC", True
+    vague = re.search(f"{exact}|{_LOCAL}", preamble)
+    if not vague and not re.search(r"\b(UTC|GMT)\b", preamble):
+        vague = re.search(_ZONE, preamble)
+    return vague and vague[0], False
+
+
+def stamp_of(preamble: str) -> str | None:
+    if found := _STAMP.search(preamble):
+        return "start" if found["start"] or found["begins"] else "end"
+    return None
+
+
+def position_of(preamble: str) -> tuple[str, str] | None:
+    """The texts of latitude and longitude."""
+    north, east = (re.search(_COORDINATE.format(n, _DEGREES), preamble) for n in ("lat", "lon"))
+    return (north[1], east[1]) if north and east else None

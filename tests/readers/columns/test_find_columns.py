@@ -1,0 +1,116 @@
+import pytest
+
+ONE, TWO = "2024-03-15 13:00", "2024-03-15 14:00"
+
+
+@pytest.mark.parametrize(
+    ("name", "speed"),
+    [
+        ("speed", 30),
+        (" WIND SPEED ", 30),
+        ("Wind speed at 10 m", 30),
+        ("10-min mean wind speed (hub)", 30),
+        ("speed_kn", 15.43),
+        ("Wind (kt)", 15.43),
+        ("Wind speed in knots", 15.43),
+        ("wind.speed.kts", 15.43),
+        ("WindSpeedKnots", 15.43),
+        ("windspeedmph", 13.41),
+        ("WS_mph_Avg", 13.41),
+        ("wind_speed_km_h", 8.33),
+        ("Vitesse du vent (km/h)", 8.33),
+        ("Скорость ветра, км/ч", 8.33),
+        ("Wind speed [0,1 m/s]", 3),
+        ("Tezlik (km/h)", 8.33),
+    ],
+)
+def test_speed_and_its_unit_are_told_from_the_name(read, name, speed):
+    assert read(f"time;temperature;{name}\n{ONE};12;30\n").speeds == [speed]
+
+
+@pytest.mark.parametrize(
+    ("name", "direction"), [("wind_deg", 80), ("Wind (°)", 80), ("wind_to_direction", None)]
+)
+def test_only_where_the_wind_comes_from_is_its_direction(read, name, direction):
+    result = read(f"time,{name},Wind\n{ONE},80,5\n")
+    assert (result.speeds, result.directions) == ([5], [direction])
+
+
+def test_a_boom_facing_south_is_not_metres_a_second(read):
+    assert read(f"time,Spd80mS\n{ONE},30\n", unit="kn").speeds == [15.43]
+
+
+def test_words_of_an_unknown_language_are_not_taken_for_stations(refusal):
+    assert "--speed-column" in refusal(f"Aeg,Tuul,Puhang\n{ONE},10,14\n")
+    assert "--speed-column" in refusal(f"Datum,Vítr (m/s),Ráz (m/s),Azimut\n{ONE},10,14,90\n")
+
+
+def test_several_anemometers_or_vanes_need_choosing(read, refusal):
+    text = f"time,ws_80m,ws_60m,ws_60m_max,ws_80m_max,wd_78m,wd_58m\n{ONE},8,6,7,9,10,20\n"
+    assert "--speed-column" in refusal(text)
+    assert "--direction-column" in refusal(text, speed_column="ws_80m")
+    result = read(text, speed_column="ws_80m", direction_column="wd_58m")
+    assert (result.speeds, result.directions, result.gusts) == ([8], [20], [9])
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["temperature,humidity", "gust,direction", "u10,v10", "Kasi,Upande", "speed,speed", "ws1,ws2"],
+)
+def test_no_column_is_taken_for_speed_on_a_guess(refusal, header):
+    second = 270 if header == "Kasi,Upande" else 6
+    assert "--speed-column" in refusal(f"time,{header}\n{ONE},5,{second}\n")
+
+
+def test_an_option_that_names_no_column_lists_those_there_are(refusal):
+    assert "'time', 'speed'" in refusal(f"time,speed\n{ONE},5\n", speed_column="wind")
+
+
+@pytest.mark.parametrize(
+    ("header", "names", "options"),
+    [
+        ("BID,FOR", ["BID", "FOR"], {}),
+        ("209,210", ["209", "210"], {}),
+        ("Cork (m/s),Sligo (m/s)", ["Cork", "Sligo"], {}),
+        ("De Bilt wind speed,WTG-02 wind speed", ["De Bilt", "WTG-02"], {}),
+        ("speed (BID),speed (FOR)", ["BID", "FOR"], {}),
+        ("S1_speed,S2_speed", ["S1", "S2"], {}),
+        ("ws_209,ws_210", ["209", "210"], {}),
+        ("ws_1,ws_2", ["1", "2"], {"speed_column": "ws_*"}),
+    ],
+)
+def test_a_wide_table_has_a_station_in_each_column(read, header, names, options):
+    result = read(f"time,{header}\n{ONE},5,6\n{TWO},,8\n", **options)
+    assert (result.stations, result.speeds) == ([*names, names[1]], [5, 6, 8])
+
+
+def test_a_wide_table_pairs_each_speed_with_its_direction(read):
+    result = read(f"time,A_speed_kn,B_speed,B_direction,A_direction,B_gust\n{ONE},30,6,20,10,9\n")
+    assert (result.speeds, result.directions, result.gusts) == ([15.43, 6], [10, 20], [None, 9])
+
+
+def test_a_station_column_of_unknown_name_is_found_by_its_content(read):
+    rows = [f"{time},{name},{n},{n + 3}.5" for n, time in enumerate((ONE, TWO)) for name in "XY"]
+    result = read("Wakati,Kituo,Kasi,Joto\n" + "\n".join(rows), speed_column="Kasi")
+    assert result.stations == ["X", "Y", "X", "Y"]
+
+
+def test_names_that_look_the_same_are_one_station(read):
+    result = read(f"time,station,speed\n{ONE},I\u0302le\xa0Nord,5\n{TWO},Île Nord,6\n")
+    assert result.stations == ["Île Nord"] * 2
+
+
+def test_an_identifier_is_preferred_to_a_name(read):
+    text = f"Station name,Station ID,time,speed\nHill,007,{ONE},5\n"
+    assert read(text).stations == ["007"]
+    assert read(text, station_column="station name").stations == ["Hill"]
+
+
+def test_a_file_that_names_no_station_takes_the_option_or_its_own_name(read, save):
+    text = f"time,speed\n{ONE},5\n"
+    assert read(text).stations == ["mast"]
+    assert read(text, station="007").stations == ["007"]
+    assert read(f"time,station,speed\n{ONE},A,5\n", station="B").stations == ["A"]
+    named = save("Station: Hill\n" + text, "hill.csv")
+    assert read(named, station="B").stations == ["B"]
+    assert read(named, text, station="B").stations == ["B", "Hill"]
