@@ -12,9 +12,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.support import load, report
 from streamwind.models.base import ModelContext
 from streamwind.models.history import History
-from streamwind.models.learned import Adaptive
+from streamwind.models.online import Adaptive
+from streamwind.predictive.quantile_levels import LEVELS, by_level
 from streamwind.predictive.scores import crps
-from streamwind.predictive.tabulated import LEVELS, by_level
 
 DATASETS = ("ireland_2017", "bpa_2014h2", "knmi_2012_2014")
 WEEK, STARTS = 168, 12

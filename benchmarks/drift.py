@@ -16,8 +16,9 @@ from streamwind.engine.settings import EngineSettings
 from streamwind.hours import iso
 from streamwind.models.base import ModelContext
 from streamwind.models.history import History
+from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
-from streamwind.predictive.tabulated import by_level
+from streamwind.predictive.quantile_levels import by_level
 
 WARM_HOURS = 1000
 COMPARED_HOURS = 550
@@ -29,14 +30,14 @@ LEVELS = by_level(np.array(EngineSettings().quantiles), 2)
 def differences(name, network, hours):
     """By hour, the relative differences between the warm model's quantiles and a new one's."""
     context = ModelContext(network)
-    model = MODELS[name](context)
+    model = MODELS[name](context, PaperSettings())
     history = History(len(network), model.memory)
     found = {}
     for age, readings in enumerate(islice(hours, WARM_HOURS + COMPARED_HOURS)):
         history.append(readings)
         warm = model.step(history).law
         if age >= WARM_HOURS and age % STRIDES[name] == 0:
-            cold = MODELS[name](context).step(history).law
+            cold = MODELS[name](context, PaperSettings()).step(history).law
             found[history.hour] = np.abs(warm.ppf(LEVELS) / cold.ppf(LEVELS) - 1)
     return found
 

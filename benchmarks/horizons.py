@@ -9,7 +9,7 @@ from itertools import islice
 from benchmarks.support import load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
-from streamwind.models.registry import YARDSTICK
+from streamwind.models.registry import BASELINE
 from streamwind.replay.run import issues
 from streamwind.replay.skill import SkillTally
 
@@ -28,12 +28,12 @@ def skill(dataset: str) -> dict[str, list[dict]]:
     """Each model's figures, by horizon."""
     network, hours = load(dataset)
     engine = Engine(network, EngineSettings(models=MODELS), HORIZONS)
-    tallies = {name: SkillTally(HORIZONS, len(network)) for name in engine.tracks}
+    tallies = {name: SkillTally(HORIZONS, len(network)) for name in engine.models}
     for issue in issues(engine, islice(hours, HOURS)):
         if engine.history.age > WARM_UP:
             for name, scores in issue.scores.items():
                 tallies[name].add(scores)
-    return {m: list(tallies[m].summary(tallies[YARDSTICK], network.ids).values()) for m in MODELS}
+    return {m: list(tallies[m].summary(tallies[BASELINE], network.ids).values()) for m in MODELS}
 
 
 def main() -> None:

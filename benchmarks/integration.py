@@ -18,7 +18,7 @@ from streamwind.models.history import History
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
 from streamwind.predictive import scores
-from streamwind.predictive.tabulated import LEVELS, by_level
+from streamwind.predictive.quantile_levels import LEVELS, by_level
 
 FIRST = np.datetime64("2014-10", "h").astype(int)
 STRIDES = {"spde:paper": 17, "offsite:paper": 61}
@@ -27,7 +27,7 @@ SHOWN = np.array([0.05, 0.5, 0.95, 0.99])
 
 def forecasts(name, integration, network, hours):
     """Quantiles an hour ahead at LEVELS and at SHOWN, what came to pass, and seconds a refit."""
-    model = MODELS[name](ModelContext(network, paper=PaperSettings(integration=integration)))
+    model = MODELS[name](ModelContext(network), PaperSettings(integration=integration))
     history = History(len(network), model.memory)
     laws, observed, began = [], [], time.process_time()
     for readings, following in pairwise(hours):

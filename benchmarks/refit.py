@@ -72,8 +72,7 @@ class Refits:
     """A model that is stepped through the hours after PAST."""
 
     def __init__(self, name, network, hours, **settings):
-        context = ModelContext(network, paper=PaperSettings(**settings))
-        self.new_model = partial(MODELS[name], context)
+        self.new_model = partial(MODELS[name], ModelContext(network), PaperSettings(**settings))
         self.model, self.history = self.new_model(), History(len(network), PAST)
         for readings in hours[:PAST]:
             self.history.append(readings)

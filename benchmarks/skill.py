@@ -13,7 +13,7 @@ from streamwind.engine.settings import AlertSettings, EngineSettings
 from streamwind.models.base import ModelContext
 from streamwind.models.history import History
 from streamwind.predictive import gamma
-from streamwind.predictive.tabulated import by_level
+from streamwind.predictive.quantile_levels import by_level
 from streamwind.replay.rival import Rival
 from streamwind.replay.run import issues
 

@@ -21,7 +21,7 @@ from grafana.page import (
     page,
 )
 from grafana.panels import SHARE, SPEED, Column
-from streamwind.engine.alerts import Level
+from streamwind.engine.alerts.levels import Level
 
 COLOURS = {
     Level.CUT_OUT: "dark-red",

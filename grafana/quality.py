@@ -26,8 +26,8 @@ def mean(score: str, by: str, *matchers: str) -> str:
 def crps_ratio(by: str, *matchers: str) -> str:
     """Every model is scored on the same cases, so the means compare like with like."""
     own = mean("crps", by, MODELS, *matchers)
-    yardstick = mean("crps", by, NETWORK, 'model="persistence"', *matchers)
-    return f"{own} / ignoring (model) group_left () {yardstick}"
+    baseline = mean("crps", by, NETWORK, 'model="persistence"', *matchers)
+    return f"{own} / ignoring (model) group_left () {baseline}"
 
 
 def scorecard(by: str, *matchers: str) -> dict[str, Column]:

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.engine.alerts import AlertLevels
+from streamwind.engine.alerts.levels import AlertLevels
 from streamwind.engine.issue import Forecast, Issue
+from streamwind.engine.scored_model import ScoredModel
 from streamwind.engine.scoring import StrongWind
 from streamwind.engine.sensors import Faults, SensorChecks, possible
 from streamwind.engine.settings import EngineSettings
-from streamwind.engine.track import Track
 from streamwind.models.base import Model, ModelContext, Prediction
 from streamwind.models.history import History
-from streamwind.models.registry import MODELS, YARDSTICK
+from streamwind.models.persistence import Persistence
+from streamwind.models.registry import BASELINE, MODELS
 from streamwind.network import HourReadings, Network
 from streamwind.state import State, StationMoves
 
@@ -32,13 +33,14 @@ class Engine:
         rivals: Mapping[str, Model] | None = None,
     ) -> None:
         self.network, self.settings, self.horizons = network, settings, horizons
-        context = ModelContext(network, horizons, settings.paper)
-        models = {name: MODELS[name](context) for name in settings.models} | dict(rivals or {})
+        context = ModelContext(network, horizons)
+        models = {name: MODELS[name](context, settings.paper) for name in settings.models}
+        models |= rivals or {}
         self.published = tuple(models)
-        models.setdefault(YARDSTICK, MODELS[YARDSTICK](context))
-        self.tracks = {
-            name: Track(name, model, context, settings.quantiles if name in self.published else ())
-            for name, model in models.items()
+        models.setdefault(BASELINE, Persistence(context))
+        self.models = {
+            n: ScoredModel(n, model, context, settings.quantiles if n in self.published else ())
+            for n, model in models.items()
         }
         self.history = History(len(network), max(model.memory for model in models.values()))
         self.alerts = AlertLevels(network, settings.alerts, self.published[0])
@@ -58,9 +60,9 @@ class Engine:
         strong = self._strong_wind.update(observed)
         # An evenly spread sequence serves as well as a generator, and costs far less to start.
         uniforms = (hour * np.sqrt(2) + np.arange(len(observed)) * np.sqrt(3)) % 1
-        scores = {n: t.verify(hour, observed, strong, uniforms) for n, t in self.tracks.items()}
+        scores = {n: m.verify(hour, observed, strong, uniforms) for n, m in self.models.items()}
 
-        predictions = {name: track.predict(self.history) for name, track in self.tracks.items()}
+        predictions = {name: model.predict(self.history) for name, model in self.models.items()}
         forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
         refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
 
@@ -85,7 +87,7 @@ class Engine:
             "sensors": self._sensors.export_state(),
             "strong_wind": self._strong_wind.export_state(),
             "alerts": self.alerts.export_state(),
-            "tracks": {name: track.export_state() for name, track in self.tracks.items()},
+            "models": {name: model.export_state() for name, model in self.models.items()},
         }
 
     def restore_state(self, state: State) -> None:
@@ -95,8 +97,8 @@ class Engine:
         self._sensors.restore_state(state["sensors"], moves)
         self._strong_wind.restore_state(state["strong_wind"], moves)
         self.alerts.restore_state(state["alerts"])
-        for name in self.tracks.keys() & state["tracks"].keys():
-            self.tracks[name].restore_state(state["tracks"][name], moves)
+        for name in self.models.keys() & state["models"].keys():
+            self.models[name].restore_state(state["models"][name], moves)
 
     def _take(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
         """Put an hour into the ring, less what its sensors cannot have measured."""
@@ -112,7 +114,7 @@ class Engine:
         return readings, faults
 
     def _publish(self, name: str, prediction: Prediction, quantiles: Floats) -> Forecast:
-        copula = self.tracks[name].dependence.copula()
+        copula = self.models[name].dependence.copula()
         p_cut_out = copula.any_by(prediction.law.sf(self.alerts.thresholds.cut_out))
         stream = (self.settings.seed, self.network.name, name, self.history.hour)
         return Forecast(prediction.law, prediction.status, quantiles, p_cut_out, copula, stream)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
-from streamwind.engine.alerts import Alert
+from streamwind.engine.alerts.levels import Alert
 from streamwind.engine.scoring import Scores
 from streamwind.engine.sensors import Faults
 from streamwind.models.base import Refit
 from streamwind.network import HourReadings
 from streamwind.predictive.copula import Copula
 from streamwind.predictive.law import Law
-from streamwind.predictive.tabulated import by_level
+from streamwind.predictive.quantile_levels import by_level
 
 
 def random_stream(*key: str | int) -> np.random.Generator:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Bools, Floats
+from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.predictive import scores
-from streamwind.predictive.tabulated import LEVELS, TabulatedLaw
+from streamwind.predictive.quantile_levels import LEVELS
+from streamwind.predictive.tabulated import TabulatedLaw
 from streamwind.state import State, StationMoves
 
-ROLLING_HOURS = 168
+ROLLING_HOURS = 168  # a week
 TAIL_LEVEL = 0.99  # of the quantile loss
 STRONG_LEVEL = 0.95  # of a station's wind, above which twCRPS counts
 
@@ -21,7 +23,7 @@ class Scores:
     """Arrays of shape (horizons, stations), NaN where there is nothing to score.
 
     A case counts if the station reported both at the issue time and at the valid time, since
-    persistence is a fair yardstick only then.
+    persistence is a fair baseline only then.
     """
 
     crps: Floats
@@ -68,25 +70,23 @@ class Scorer:
     """One model's forecasts that await their hour, and its recent scores."""
 
     def __init__(self, horizons: int, stations: int) -> None:
-        self._ahead = np.arange(horizons)
         self._hour = 0
-        # Both rings are indexed by valid hour.
-        self._pending = np.full((horizons, horizons, len(SCORED_LEVELS), stations), np.nan)
+        self._pending = ForecastRing(horizons, len(SCORED_LEVELS), stations)
+        # By valid hour: CRPS, twCRPS, quantile loss and PIT.
         self._recent = np.full((ROLLING_HOURS, 4, horizons, stations), np.nan, dtype=np.float32)
 
     def expect(self, hour: int, quantiles: Floats, reported: Bools) -> None:
         """Keep a forecast, given at `SCORED_LEVELS` with shape (levels, horizons, stations)."""
-        slots = (hour + 1 + self._ahead) % len(self._ahead)
-        self._pending[slots, self._ahead] = np.where(reported, quantiles, np.nan).swapaxes(0, 1)
+        self._pending.put(hour, np.where(reported, quantiles, np.nan).swapaxes(0, 1))
 
     def verify(self, hour: int, observed: Floats, strong: Floats, uniforms: Floats) -> Scores:
         """Score what was forecast for this hour. `uniforms` spread the PIT over a calm's mass."""
         for skipped in range(max(self._hour + 1, hour - ROLLING_HOURS), hour):
-            self._pending[skipped % len(self._ahead)] = np.nan
+            self._pending.take(skipped)
             self._recent[skipped % ROLLING_HOURS] = np.nan
         self._hour = hour
 
-        due = self._pending[hour % len(self._ahead)].swapaxes(0, 1)
+        due = self._pending.take(hour).swapaxes(0, 1)
         quantiles, tail = np.ascontiguousarray(due[:-1]), due[-1]
         crps = scores.crps(quantiles, observed)
         twcrps = scores.twcrps(quantiles, observed, strong)
@@ -104,9 +104,9 @@ class Scorer:
         return RollingScores(cases, *(np.nansum(s, axis=0, dtype=float) / divisor for s in series))
 
     def export_state(self) -> State:
-        return {"hour": self._hour, "pending": self._pending, "recent": self._recent}
+        return {"hour": self._hour, "pending": self._pending.values, "recent": self._recent}
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         self._hour = state["hour"]
-        moves.carry(state["pending"], self._pending)
+        moves.carry(state["pending"], self._pending.values)
         moves.carry(state["recent"], self._recent)

@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from streamwind.engine.migration import upgrade
 from streamwind.errors import InputError
 from streamwind.state import State
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _MAGIC = b"SWND"
 _HEADER = struct.Struct(">4sH32s")
@@ -48,6 +49,7 @@ def encode(state: State) -> bytes:
 
 
 def decode(data: bytes) -> State:
+    """The state in today's format, whichever release stored it."""
     if len(data) < _HEADER.size + _LENGTH.size or not data.startswith(_MAGIC):
         raise StateError("the stored state is damaged: it does not begin as streamwind's does")
     _, version, checksum = _HEADER.unpack_from(data)
@@ -69,4 +71,4 @@ def decode(data: bytes) -> State:
                 return flat.reshape(shape).copy()
         return value
 
-    return json.loads(bytes(body[_LENGTH.size : end]), object_hook=load)
+    return upgrade(json.loads(bytes(body[_LENGTH.size : end]), object_hook=load), version)

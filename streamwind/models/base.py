@@ -7,7 +7,6 @@ from enum import IntEnum
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.history import History
-from streamwind.models.paper.settings import PaperSettings
 from streamwind.network import Network
 from streamwind.predictive.law import Law
 from streamwind.state import State, StationMoves
@@ -25,11 +24,10 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class ModelContext:
-    """All that a model is built from."""
+    """What every model is built from."""
 
     network: Network
     horizons: int = 3
-    paper: PaperSettings = field(default_factory=PaperSettings)
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,17 @@
-"""The yardstick: the wind stays as it is, give or take its recent changes."""
+"""The baseline: the wind stays as it is, give or take its recent changes."""
 
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History, latest
-from streamwind.predictive.tabulated import LEVELS, TabulatedLaw
+from streamwind.predictive.quantile_levels import LEVELS
+from streamwind.predictive.tabulated import TabulatedLaw
 from streamwind.state import State, StationMoves
 
-WINDOW = 720
-ENOUGH_CHANGES = 24
-USUAL_SPEED = 6.0
+WINDOW = 720  # hours: 30 days
+ENOUGH_CHANGES = 24  # a day's
+USUAL_SPEED = 6.0  # m/s, a typical mean, for a network that has never reported
 SATURATION = 48  # hours of silence after which a last value is as uncertain as it gets
 
 # Until a station has changes of its own: Laplace, with a mean absolute hourly step of 0.9 m/s.
@@ -18,7 +19,7 @@ USUAL_CHANGE = -0.9 * np.sign(LEVELS - 0.5) * np.log(1 - 2 * np.abs(LEVELS - 0.5
 
 
 class Persistence(Model):
-    """The last value plus the station's h-hour changes over 30 days, floored at calm.
+    """The last value plus the station's h-hour changes over 30 days, and never below calm.
 
     The changes are tabulated once a day, and hourly at first.
     """

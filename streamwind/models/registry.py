@@ -1,22 +1,31 @@
 """Every model by name. A new model is one line here."""
 
 from collections.abc import Callable
+from functools import partial
 
 from streamwind.models.base import Model, ModelContext
-from streamwind.models.learned import Adaptive, Calibrated
+from streamwind.models.online import Adaptive, PostProcessed
 from streamwind.models.paper.offsite import OffsiteModel
+from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.paper.spde import SpdeModel
 from streamwind.models.persistence import Persistence
 
-YARDSTICK = "persistence"
+BASELINE = "persistence"
 
-MODELS: dict[str, Callable[[ModelContext], Model]] = {
-    "adaptive": Adaptive,
-    "spde": lambda context: Calibrated(context, SpdeModel(context, tail=True)),
-    "offsite": lambda context: Calibrated(context, OffsiteModel(context, tail=True)),
-    "spde:paper": lambda context: SpdeModel(context, tail=True),
-    "offsite:paper": lambda context: OffsiteModel(context, tail=True),
-    "spde:gamma": lambda context: SpdeModel(context, tail=False),
-    "offsite:gamma": lambda context: OffsiteModel(context, tail=False),
-    YARDSTICK: Persistence,
+Builder = Callable[[ModelContext, PaperSettings], Model]
+
+
+def _post_processed(build: Builder) -> Builder:
+    return lambda context, paper: PostProcessed(context, build(context, paper))
+
+
+MODELS: dict[str, Builder] = {
+    "adaptive": lambda context, _: Adaptive(context),
+    "spde": _post_processed(SpdeModel),
+    "offsite": _post_processed(OffsiteModel),
+    "spde:paper": SpdeModel,
+    "offsite:paper": OffsiteModel,
+    "spde:gamma": partial(SpdeModel, tail=False),
+    "offsite:gamma": partial(OffsiteModel, tail=False),
+    BASELINE: lambda context, _: Persistence(context),
 }

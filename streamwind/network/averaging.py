@@ -6,7 +6,7 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 
-MINUTES_NEEDED = 30
+MINUTES_NEEDED = 30  # half of the hour
 # A mean of unit vectors that is shorter than this is rounding error, and points nowhere.
 _CANCELLED = 1e-6
 

@@ -1,4 +1,8 @@
-"""Stations on a flat map, and their division into sides."""
+"""Stations on a flat map, and their division into sides.
+
+A side is a group of nearby stations that share one spatial fit. The word is the paper's, whose
+towers stand on the east and west sides of the Cascade Range.
+"""
 
 import math
 
@@ -7,7 +11,7 @@ from pyproj import Proj
 
 from streamwind.arrays import Floats, Ints
 
-LARGEST_CLUSTER = 14
+LARGEST_CLUSTER = 14  # a little above the paper's larger side, of 12 towers
 
 
 def project(latitude: Floats, longitude: Floats) -> Floats:

@@ -15,7 +15,7 @@ class Network:
     """Stations in a fixed order, which every array in the package follows.
 
     `positions` are kilometres east and north, (stations, 2); `distances` are kilometres between
-    stations; `sides` maps each side's name to its stations' indices.
+    stations; `sides` names each group of stations that share one spatial fit, by their indices.
     """
 
     def __init__(self, name: str, stations: Iterable[Station]) -> None:

@@ -11,8 +11,8 @@ from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
 from streamwind.models.base import Status
 from streamwind.network import Station
+from streamwind.plugin.arguments import is_keyed, read_hour
 from streamwind.plugin.distribution import WindDistribution
-from streamwind.plugin.inputs import is_keyed, read_hour
 from streamwind.plugin.session import Session
 from streamwind.readers import StationsLike, as_stations
 

@@ -16,9 +16,9 @@ from scipy import special
 
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.plugin.inputs import number
+from streamwind.plugin.arguments import number
 from streamwind.predictive import scores
-from streamwind.predictive.tabulated import LEVELS
+from streamwind.predictive.quantile_levels import LEVELS
 
 
 class _MeanScore(RegressionMetric):

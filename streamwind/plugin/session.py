@@ -13,7 +13,7 @@ from streamwind.engine.settings import EngineSettings
 from streamwind.engine.snapshot import decode, encode
 from streamwind.models.base import Prediction
 from streamwind.network import HourReadings, Network, Station
-from streamwind.plugin.inputs import FIRST_HOUR
+from streamwind.plugin.arguments import FIRST_HOUR
 from streamwind.predictive.mixture import GammaLaw, MixtureLaw
 from streamwind.predictive.spliced import SplicedLaw
 from streamwind.predictive.tabulated import TabulatedLaw

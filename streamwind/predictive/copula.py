@@ -10,8 +10,8 @@ from streamwind.state import State, StationMoves
 
 HALF_LIFE = 1000  # hours
 PRIOR_HOURS = 50  # the weight of the starting values below
-USUAL_LINK = 0.7
-USUAL_RANGE_KM = 30.0
+USUAL_LINK = 0.7  # √½, as for a random walk's first two steps
+USUAL_RANGE_KM = 30.0  # about the spacing of a regional network
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _LOWEST_SCORE = -6.0

@@ -4,7 +4,10 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
+import numpy as np
+
 from streamwind.arrays import Floats
+from streamwind.predictive.quantile_levels import LEVELS, by_level
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Law(ABC):
     def cdf(self, speed: Floats) -> Floats:
         """P(Y ≤ speed)."""
         return 1 - self.sf(speed)
+
+    def quantile_table(self, extra: Floats) -> Floats:
+        """The quantiles at `LEVELS` and then at `extra` levels, which lie along a first axis."""
+        return self.ppf(np.concatenate([by_level(LEVELS, extra.ndim - 1), extra]))
 
     def at(self, *index: int | slice) -> Self:
         """The laws at an index into the trailing axes, such as `at(horizon - 1, station)`."""

@@ -8,7 +8,7 @@ from scipy import special
 
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.predictive.tabulated import LEVELS, WEIGHTS
+from streamwind.predictive.quantile_levels import LEVELS, WEIGHTS
 
 # z Φ(z) + φ(z) from 0 down to −6. Looking it up is right to 0.0001 m/s, and three times as fast.
 _STEP = 0.0004

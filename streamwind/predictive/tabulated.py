@@ -7,22 +7,9 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.predictive.law import Law
-
-_NODES = 48
-_ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES
-
-LEVELS: Floats = (1 - np.cos(_ANGLES)) / 2
-"""Chebyshev nodes on (0, 1). They crowd into the tails, where a quantile function bends most."""
-
-WEIGHTS: Floats = np.sin(_ANGLES) / np.sin(_ANGLES).sum()
-"""∫ f(τ) dτ ≈ Σ WEIGHTS · f(LEVELS)."""
+from streamwind.predictive.quantile_levels import LEVELS, NODES, WEIGHTS
 
 _SPACINGS = np.diff(LEVELS)
-
-
-def by_level(values: Floats, dimensions: int) -> Floats:
-    """Put a vector on the leading axis, to broadcast against laws with that many dimensions."""
-    return values.reshape(-1, *[1] * dimensions)
 
 
 @dataclass(frozen=True)
@@ -44,10 +31,13 @@ class TabulatedLaw(Law):
         return below + uniforms * (through - below)
 
     def ppf(self, level: Floats) -> Floats:
-        position = np.interp(level, LEVELS, np.arange(_NODES))
-        below = np.minimum(position.astype(np.int64), _NODES - 2)
+        position = np.interp(level, LEVELS, np.arange(NODES))
+        below = np.minimum(position.astype(np.int64), NODES - 2)
         low, high = self._pair(below)
         return low + (position - below) * (high - low)
+
+    def quantile_table(self, extra: Floats) -> Floats:
+        return np.concatenate([self.quantiles, self.ppf(extra)])
 
     def mean(self) -> Floats:
         return np.tensordot(WEIGHTS, self.quantiles, 1)
@@ -67,8 +57,8 @@ class TabulatedLaw(Law):
         return self.quantiles.take(flat), self.quantiles.take(flat + laws.size)
 
     def _level_at(self, speed: Floats, passed: Ints) -> Floats:
-        below = np.minimum(np.maximum(passed, 1), _NODES - 1) - 1
+        below = np.minimum(np.maximum(passed, 1), NODES - 1) - 1
         low, high = self._pair(below)
         share = (speed - low) / np.where(high > low, high - low, 1)
         level = LEVELS[below] + share * _SPACINGS[below]
-        return np.where(passed == 0, 0.0, np.where(passed == _NODES, 1.0, level))
+        return np.where(passed == 0, 0.0, np.where(passed == NODES, 1.0, level))

@@ -38,8 +38,8 @@ class Blocks:
         return np.diff(self._noted + unfinished, axis=0)
 
 
-def ratio_interval(model: Floats, yardstick: Floats) -> Floats:
-    """The 95% percentile interval of Σ model / Σ yardstick over blocks, which are the first axis.
+def ratio_interval(model: Floats, baseline: Floats) -> Floats:
+    """The 95% percentile interval of Σ model / Σ baseline over blocks, which are the first axis.
 
     Whole blocks are drawn for all stations and both models at once, which keeps their dependence.
     The result has the two ends on its last axis, NaN where too few blocks have a score.
@@ -48,11 +48,11 @@ def ratio_interval(model: Floats, yardstick: Floats) -> Floats:
     if blocks < FEWEST_BLOCKS:
         return np.full((*model.shape[1:], 2), np.nan)
     draws = _draws(blocks)
-    drawn, reference = (np.tensordot(sums, draws, (0, 1)) for sums in (model, yardstick))
+    drawn, reference = (np.tensordot(sums, draws, (0, 1)) for sums in (model, baseline))
     ratios = np.divide(drawn, reference, out=np.ones_like(drawn), where=reference > 0)
     tail = round(RESAMPLES * (1 - CONFIDENCE) / 2)
     ends = np.sort(ratios)[..., [tail, -1 - tail]]
-    return np.where(((yardstick > 0).sum(axis=0) >= FEWEST_BLOCKS)[..., None], ends, np.nan)
+    return np.where(((baseline > 0).sum(axis=0) >= FEWEST_BLOCKS)[..., None], ends, np.nan)
 
 
 @lru_cache(maxsize=1)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from streamwind.arrays import Floats
+from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.engine.sensors import FASTEST_HOUR
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History
@@ -28,11 +29,9 @@ class Rival(Model):
     def __init__(self, context: ModelContext, forecaster: "Forecaster") -> None:
         horizons, stations = context.horizons, len(context.network)
         self._series = [_Series(forecaster, horizons) for _ in range(stations)]
-        self._ahead = np.arange(horizons)
         self._hour: int | None = None
-        # Both rings are indexed by valid hour.
-        self._pending = np.full((horizons, horizons, stations), np.nan)
-        self._errors = np.full((horizons, stations, WINDOW), np.nan)
+        self._pending = ForecastRing(horizons, stations)
+        self._errors = np.full((horizons, stations, WINDOW), np.nan)  # a ring, by valid hour
         self._day: int | None = None
         self._table, self._status = tabulate(self._errors)
 
@@ -47,8 +46,7 @@ class Rival(Model):
         for series, speed in zip(self._series, observed.tolist(), strict=True):
             series.learn([np.nan] * (skipped % WEEK) + [speed])
         points = np.array([series.points for series in self._series]).T
-        slots = (hour + 1 + self._ahead) % len(self._ahead)
-        self._pending[slots, self._ahead] = np.where(np.isfinite(observed), points, np.nan)
+        self._pending.put(hour, np.where(np.isfinite(observed), points, np.nan))
 
         if table_is_due(history, self._day):
             self._day = hour // 24
@@ -57,9 +55,7 @@ class Rival(Model):
         return Prediction(TabulatedLaw(np.maximum(points + self._table, 0)), status)
 
     def _note_errors(self, hour: int, observed: Floats | float) -> None:
-        due = self._pending[hour % len(self._ahead)]
-        self._errors[..., hour % WINDOW] = observed - due
-        due[:] = np.nan
+        self._errors[..., hour % WINDOW] = observed - self._pending.take(hour)
 
 
 class _Series:

@@ -30,11 +30,11 @@ class SkillTally:
         self.pit_counts.reshape(-1, 100)[np.flatnonzero(scored), percent] += 1
         self.blocks.close_hour()
 
-    def summary(self, yardstick: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
+    def summary(self, baseline: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
         """Each horizon's figures over all stations, with each station's beneath them."""
         horizons = {}
-        blocks = self.blocks.totals(), yardstick.blocks.totals()
-        for h, parts in enumerate(zip(self.sums, yardstick.sums, self.pit_counts, strict=True)):
+        blocks = self.blocks.totals(), baseline.blocks.totals()
+        for h, parts in enumerate(zip(self.sums, baseline.sums, self.pit_counts, strict=True)):
             apart = ratio_interval(*(b[:, h] for b in blocks))
             pooled = ratio_interval(*(b[:, h].sum(axis=1) for b in blocks))
             each = {s: _figures(apart[i], *(p[i] for p in parts)) for i, s in enumerate(stations)}
@@ -48,13 +48,11 @@ def ratio(part: float, whole: float) -> float | None:
     return float(f"{part / whole:.6g}") if whole else None
 
 
-def _figures(
-    intervals: Floats, sums: Floats, yardstick: Floats, pit_counts: Ints
-) -> dict[str, Any]:
+def _figures(intervals: Floats, sums: Floats, baseline: Floats, pit_counts: Ints) -> dict[str, Any]:
     below = np.concatenate([[0], pit_counts.cumsum()])  # cases under each percent
     cases = int(below[-1])
     figures: dict[str, Any] = {"cases": cases}
-    for name, total, reference, ends in zip(SCORES, sums, yardstick, intervals, strict=True):
+    for name, total, reference, ends in zip(SCORES, sums, baseline, intervals, strict=True):
         figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
         figures[f"{name}_ratio_interval"] = None if np.isnan(ends[0]) else ends.round(4).tolist()
     upper = np.diff(below[CONDITIONAL_PIT_PERCENTS])

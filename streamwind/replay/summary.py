@@ -9,8 +9,8 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
 from streamwind.hours import iso
 from streamwind.models.base import Status
-from streamwind.models.registry import YARDSTICK
-from streamwind.replay.alert_record import AlertRecord
+from streamwind.models.registry import BASELINE
+from streamwind.replay.alert_scores import AlertScores
 from streamwind.replay.skill import CONDITIONAL_PIT_PERCENTS, RELIABILITY_PERCENTS, SkillTally
 
 
@@ -19,8 +19,8 @@ class Summary:
         self._engine = engine
         ids, cut_out = engine.network.ids, engine.alerts.thresholds.cut_out
         self.hours = 0
-        self.skill = {name: SkillTally(engine.horizons, len(ids)) for name in engine.tracks}
-        self.alerts = AlertRecord(ids, cut_out, engine.settings.alerts.watch)
+        self.skill = {name: SkillTally(engine.horizons, len(ids)) for name in engine.models}
+        self.alerts = AlertScores(ids, cut_out, engine.settings.alerts.watch)
         self._statuses = {name: np.zeros(len(Status), dtype=int) for name in engine.published}
         self._fallbacks: Counter[str] = Counter()
         self._set_aside = np.zeros((2, len(ids)), dtype=int)
@@ -44,7 +44,7 @@ class Summary:
             "hours": self.hours,
             "first_hour": None if first is None else iso(first),
             "last_hour": None if engine.hour is None else iso(engine.hour),
-            "block_hours": self.skill[YARDSTICK].blocks.length,
+            "block_hours": self.skill[BASELINE].blocks.length,
             "reliability_levels": (RELIABILITY_PERCENTS / 100).tolist(),
             "conditional_pit_edges": (CONDITIONAL_PIT_PERCENTS / 100).tolist(),
             "stations": {
@@ -56,7 +56,7 @@ class Summary:
                 }
                 for i, station in enumerate(engine.network.ids)
             },
-            "models": {name: self._model_record(name) for name in engine.tracks},
+            "models": {name: self._model_record(name) for name in engine.models},
             "alerts": {"model": engine.alerts.model} | self.alerts.summary(),
         }
 
@@ -64,5 +64,5 @@ class Summary:
         record: dict[str, Any] = {"fallbacks": self._fallbacks[name]}
         if name in self._statuses:
             record["status"] = {s.label: int(self._statuses[name][s]) for s in Status}
-        horizons = self.skill[name].summary(self.skill[YARDSTICK], self._engine.network.ids)
+        horizons = self.skill[name].summary(self.skill[BASELINE], self._engine.network.ids)
         return record | {"horizons": horizons}

@@ -8,7 +8,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from streamwind.engine.gate_hours import Reading, Wind
+from streamwind.engine.intake.held_hour import Reading, Wind
 from streamwind.errors import InputError
 from streamwind.network import Network
 from streamwind.network.units import METRES_PER_SECOND, clean_direction, clean_speed, parse_unit

@@ -41,15 +41,15 @@ class Roster:
             stream = NetworkStream(network, self._plan.engine, grace, time.time())
             if source:
                 stream.restore_state(*map(source.take, pieces(name)))
-            if blank := stream.gate.clock is None and not stream.gate.open:
+            if blank := stream.intake.clock is None and not stream.intake.open:
                 stream.warm_up(self._attended(self._plan.history(network), stop))
             if blank or source is not self._shelf:
-                stream.outbox.changed, stream.outbox.learned = True, stream.gate.clock is not None
+                stream.outbox.changed, stream.outbox.learned = True, stream.intake.clock is not None
             if source and source is not self._shelf:
                 self._moved_from[name] = source
             self.streams[name] = stream
             self._metrics.committed(stream.engine, stream.backfill)
-            hour = stream.gate.clock
+            hour = stream.intake.clock
             how = "started afresh" if blank else "resumed from stored state"
             logs.info("network_started", how, network=name, last_hour=hour and iso(hour))
 

@@ -8,7 +8,7 @@ from kafka import errors
 from threadpoolctl import threadpool_limits
 
 from streamwind import __version__
-from streamwind.engine.thresholds import Thresholds
+from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.errors import InputError
 from streamwind.service import logs
 from streamwind.service.clients import Clients

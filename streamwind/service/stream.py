@@ -1,13 +1,13 @@
-"""One network in the service: its gate, its engine, and what they have yet to publish."""
+"""One network in the service: its intake, its engine, and what they have yet to publish."""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from streamwind.engine.alerts import Alert
+from streamwind.engine.alerts.levels import Alert
 from streamwind.engine.engine import Engine
-from streamwind.engine.gate import Gate, Outcome
-from streamwind.engine.gate_hours import Reading
+from streamwind.engine.intake.closing import Intake, Outcome
+from streamwind.engine.intake.held_hour import Reading
 from streamwind.engine.issue import Issue
 from streamwind.engine.settings import EngineSettings
 from streamwind.engine.snapshot import StateError
@@ -38,30 +38,30 @@ class NetworkStream:
     ) -> None:
         self.network = network
         self.engine = Engine(network, settings)
-        self.gate = Gate(len(network), grace_seconds, now)
+        self.intake = Intake(len(network), grace_seconds, now)
         self.outbox = Outbox()
         self.backfill = True
         self._unannounced: set[str] = set()
         """Stations whose latest alert was backfill, and so paged nobody."""
 
     def take(self, reading: Reading, origin: State, now: float) -> None:
-        outcome = self.gate.accept(reading, now, origin)
+        outcome = self.intake.accept(reading, now, origin)
         self.outbox.outcomes[outcome] += 1
         self.outbox.impossible += reading.impossible and outcome != Outcome.DUPLICATE
-        self.outbox.strays += self.gate.evict_strays()
+        self.outbox.strays += self.intake.evict_strays()
         self.outbox.changed = True
 
     def close_hour(self, now: float, caught_up: bool) -> bool:
         """Close the oldest open hour, if it is due. `caught_up` is as of `now`."""
         caught_up_at = now if caught_up else None
-        if not self.gate.due(caught_up_at):
+        if not self.intake.due(caught_up_at):
             return False
-        alerts = self._trips([min(self.gate.open)])
-        readings = self.gate.close(now)
-        for amendment in self.gate.take_amendments():
+        alerts = self._trips([min(self.intake.open)])
+        readings = self.intake.close(now)
+        for amendment in self.intake.take_amendments():
             self.engine.amend(*amendment)
         issue = self.engine.step(readings)
-        more = self.gate.overtaken(issue.hour) or self.gate.due(caught_up_at)
+        more = self.intake.overtaken(issue.hour) or self.intake.due(caught_up_at)
         self.backfill = more or not caught_up
         self.outbox.forecasts += messages.forecasts(self.network, issue, self.engine.settings)
         self.outbox.issues.append(issue)
@@ -71,14 +71,14 @@ class NetworkStream:
 
     def catch_up(self, now: float) -> None:
         """Raise what can't wait for an hour to close. Call it when none is due and none waits."""
-        if self.gate.settling(now):
+        if self.intake.settling(now):
             return
         self.backfill = False
-        self._publish(self._trips(self.gate.current_hours(now)))
-        if self.gate.silent(now):
+        self._publish(self._trips(self.intake.current_hours(now)))
+        if self.intake.silent(now):
             self._publish(self.engine.alerts.fall_silent(int(now // 3600)))
-        if self._unannounced and self.gate.clock is not None:
-            standing = self.engine.alerts.standing(self.gate.clock)
+        if self._unannounced and self.intake.clock is not None:
+            standing = self.engine.alerts.standing(self.intake.clock)
             self._publish([alert for alert in standing if alert.station in self._unannounced])
             self._unannounced.clear()
             self.outbox.changed = True
@@ -87,13 +87,13 @@ class NetworkStream:
         """Learn from history, and publish none of it but the levels that stand at its end."""
         for readings in hours:
             self._unannounced |= {alert.station for alert in self.engine.step(readings).alerts}
-            self.gate.clock = readings.hour
+            self.intake.clock = readings.hour
 
     def export_state(self) -> State:
         """The small state. With the engine's, as of the same closed hour, it is all there is."""
         return {
             "stations": list(self.network.ids),
-            "gate": self.gate.export_state(),
+            "intake": self.intake.export_state(),
             "alerts": self.engine.alerts.export_state(),
             "unannounced": sorted(self._unannounced),
         }
@@ -101,9 +101,11 @@ class NetworkStream:
     def restore_state(self, state: State | None, engine: State | None) -> None:
         if engine is not None:
             self.engine.restore_state(engine)
-        if state is None or state["gate"]["clock"] != self.engine.hour:
+        if state is None or state["intake"]["clock"] != self.engine.hour:
             raise StateError("the stored state is damaged: a part of it is missing or out of step")
-        self.gate.restore_state(state["gate"], StationMoves(state["stations"], self.network.ids))
+        self.intake.restore_state(
+            state["intake"], StationMoves(state["stations"], self.network.ids)
+        )
         self.engine.alerts.restore_state(state["alerts"])
         self._unannounced = set(state["unannounced"])
 
@@ -111,7 +113,7 @@ class NetworkStream:
         return [
             alert
             for hour in hours
-            for station, peak in self.gate.open[hour].peaks().items()
+            for station, peak in self.intake.open[hour].peaks().items()
             for alert in self.engine.alerts.trip(hour, station, peak)
         ]
 

@@ -38,12 +38,18 @@ def test_each_forecast_is_scored_against_its_own_hour():
     assert scored[3][1] < 1 < 2 < scored[3][2]
 
 
+def test_an_hour_that_was_skipped_issued_no_forecast_to_score():
+    engine = Engine(line_of_stations(1), PERSISTENCE)
+    *_, last = (engine.step(readings(hour, [5])) for hour in (0, 1, 2, 3, 5, 6))
+    assert np.isfinite(last.scores["persistence"].crps[:, 0]).tolist() == [True, False, True]
+
+
 def test_rolling_scores_cover_the_last_168_hours_of_event_time():
     network = line_of_stations(2)
     engine = Engine(network, PERSISTENCE)
     issues = [engine.step(hour) for hour in simulate(network, 200)]
     crps = [issue.scores["persistence"].crps for issue in issues]
-    scorer = engine.tracks["persistence"].scorer
+    scorer = engine.models["persistence"].scorer
     assert scorer.rolling().crps == pytest.approx(np.mean(crps[-168:], axis=0), rel=1e-5)
     engine.step(readings(engine.hour + 160, [5, 5]))
     assert scorer.rolling().crps == pytest.approx(np.mean(crps[-8:], axis=0), rel=1e-5)
@@ -57,7 +63,7 @@ def test_a_true_forecast_has_a_uniform_pit():
     pit = [engine.step(readings(h, row)).scores["true"].pit[0] for h, row in enumerate(speeds)]
     levels = [0.05, 0.5, 0.95]
     assert np.nanquantile(pit, levels) == pytest.approx(levels, abs=0.015)
-    assert engine.tracks["true"].scorer.rolling().coverage.mean() == pytest.approx(0.9, abs=0.015)
+    assert engine.models["true"].scorer.rolling().coverage.mean() == pytest.approx(0.9, abs=0.015)
 
 
 def test_a_model_that_breaks_down_is_replaced_counted_and_logged(caplog):

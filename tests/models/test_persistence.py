@@ -4,7 +4,7 @@ import pytest
 from streamwind.models.base import ModelContext, Status
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
-from streamwind.predictive.tabulated import LEVELS
+from streamwind.predictive.quantile_levels import LEVELS
 from tests.support import line_of_stations, readings
 
 

@@ -7,9 +7,9 @@ from streamwind.service.metrics.drift import SkillDrift
 def drifts(skill, weather=1.0):
     """The hours and directions of the drifts in noisy scores of 12 stations."""
     rng, detector = np.random.default_rng(0), SkillDrift()
-    yardstick = np.reshape(weather, (-1, 1)) * rng.gamma(2, 0.3, (len(skill), 12))
-    own = yardstick * np.reshape(skill, (-1, 1)) * rng.lognormal(0, 0.4, yardstick.shape)
-    found = map(detector.update, own, yardstick)
+    baseline = np.reshape(weather, (-1, 1)) * rng.gamma(2, 0.3, (len(skill), 12))
+    own = baseline * np.reshape(skill, (-1, 1)) * rng.lognormal(0, 0.4, baseline.shape)
+    found = map(detector.update, own, baseline)
     return [(hour, direction) for hour, direction in enumerate(found) if direction]
 
 

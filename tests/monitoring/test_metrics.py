@@ -169,8 +169,8 @@ def test_a_lasting_loss_of_skill_is_counted_as_a_drift():
     issue = worker.issues[-1]
     for crps in [0.9] * 100 + [2.0] * 100:
         own = replace(issue.scores["adaptive"], crps=np.full((3, 3), crps))
-        yardstick = replace(own, crps=np.ones((3, 3)))
-        scores = {"adaptive": own, "persistence": yardstick}
+        baseline = replace(own, crps=np.ones((3, 3)))
+        scores = {"adaptive": own, "persistence": baseline}
         worker.metrics.hour_closed(worker.engine, replace(issue, scores=scores))
     drifts = [s for s in worker.samples() if s.name == "streamwind_skill_drifts_total"]
     assert {s.labels["direction"] for s in drifts if s.value} == {"worse"}

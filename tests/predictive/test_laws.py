@@ -10,8 +10,9 @@ from scipy import integrate, stats
 
 from streamwind.predictive import pareto
 from streamwind.predictive.mixture import GammaLaw, MixtureLaw
+from streamwind.predictive.quantile_levels import LEVELS
 from streamwind.predictive.spliced import SplicedLaw
-from streamwind.predictive.tabulated import LEVELS, TabulatedLaw
+from streamwind.predictive.tabulated import TabulatedLaw
 
 
 def grid(*values):

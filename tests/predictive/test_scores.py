@@ -7,8 +7,8 @@ from scipy import integrate, stats
 
 from streamwind.errors import InputError
 from streamwind.predictive import scores
+from streamwind.predictive.quantile_levels import LEVELS
 from streamwind.predictive.spliced import SplicedLaw
-from streamwind.predictive.tabulated import LEVELS
 
 LAW = SplicedLaw(*map(np.array, (0.03, 6.0, 1.5, 11.9, 0.2, 2.2, 0.05)))
 

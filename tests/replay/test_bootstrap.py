@@ -20,8 +20,8 @@ def test_blocks_stay_few_and_hold_their_own_hours(hours):
 def test_the_interval_covers_the_true_ratio_though_hours_are_correlated():
     """Resampling single hours would cover it in about half of these runs."""
     noise = np.random.default_rng(0).standard_normal((2, 60 * 24, 400))
-    model, yardstick = np.exp(0.3 * signal.lfilter([1], [1, -0.8], noise, axis=1))
-    days = [scores.reshape(60, 24, -1).sum(axis=1) for scores in (0.9 * model, yardstick)]
+    model, baseline = np.exp(0.3 * signal.lfilter([1], [1, -0.8], noise, axis=1))
+    days = [scores.reshape(60, 24, -1).sum(axis=1) for scores in (0.9 * model, baseline)]
     low, high = ratio_interval(*days).T
     assert 0.88 < np.mean((low < 0.9) & (high > 0.9)) < 0.98
 

@@ -64,13 +64,13 @@ def test_each_alert_follows_from_the_one_before(out):
 
 def test_scores_are_given_by_model_horizon_and_station(out):
     models = json.loads((out / "scores.json").read_text("utf-8"))["models"]
-    ours, yardstick = (models[m]["horizons"]["2"] for m in ("spde:gamma", "persistence"))
+    ours, baseline = (models[m]["horizons"]["2"] for m in ("spde:gamma", "persistence"))
     assert list(ours["stations"]) == NAMES
     assert ours["cases"] == 148 * 5
     assert ours["crps"] == pytest.approx(
         np.mean([s["crps"] for s in ours["stations"].values()]), 1e-4
     )
-    assert ours["crps_ratio"] == pytest.approx(ours["crps"] / yardstick["crps"], 1e-4)
+    assert ours["crps_ratio"] == pytest.approx(ours["crps"] / baseline["crps"], 1e-4)
     assert sum(ours["conditional_pit"]) == pytest.approx(1, 1e-4)
 
 

@@ -41,8 +41,8 @@ def test_the_last_value_as_a_rival_is_persistence_even_with_a_bias_and_gaps():
     wind[40:44, 0] = np.nan
     hours = [(hour, speeds) for hour, speeds in enumerate(wind) if hour not in (70, 71)]
     forecaster = LastValue(bias=2.0)
-    rival, yardstick = map(last_issue(forecaster, hours).forecasts.get, ("rival", "persistence"))
-    assert rival.law.quantiles == pytest.approx(yardstick.law.quantiles)
+    rival, baseline = map(last_issue(forecaster, hours).forecasts.get, ("rival", "persistence"))
+    assert rival.law.quantiles == pytest.approx(baseline.law.quantiles)
     assert (rival.status == Status.OK).all()
     assert forecaster.seen == []
 

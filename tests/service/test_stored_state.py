@@ -5,7 +5,7 @@ import pytest
 
 from streamwind import __version__
 from streamwind.engine import snapshot
-from streamwind.engine.alerts import Level
+from streamwind.engine.alerts.levels import Level
 from streamwind.engine.settings import EngineSettings
 from streamwind.models.registry import MODELS
 from streamwind.service.roster import pieces
@@ -37,15 +37,15 @@ def assert_kept(stored, exported, place):
 def test_this_release_has_stored_every_model_and_every_kind_of_record():
     names = (*pieces("line"), "partition/0")
     stream, engine, progress = decoded(FOLDER / f"{__version__}.zip", *names)
-    assert engine["tracks"].keys() == MODELS.keys()
-    assert all(stream["gate"][hours] for hours in ("open", "closed", "amended"))
+    assert engine["models"].keys() == MODELS.keys()
+    assert all(stream["intake"][hours] for hours in ("open", "closed", "amended"))
     assert progress["behind"] == {"halted": 0}
 
 
 @each_release
 def test_a_stored_state_opens_whole(path):
     stored = decoded(path, *pieces("line"))
-    stream = NetworkStream(NETWORK, EngineSettings(models=tuple(stored[1]["tracks"])), 600, 0)
+    stream = NetworkStream(NETWORK, EngineSettings(models=tuple(stored[1]["models"])), 600, 0)
     stream.restore_state(*decoded(path, *pieces("line")))
     exported = {"stream": stream.export_state(), "engine": stream.engine.export_state()}
     expected = dict(zip(exported, stored, strict=True))
@@ -60,13 +60,13 @@ def test_a_service_resumes_from_a_stored_state(site, path):
         site.store(key, value)
     site.send([b"already dealt with"] * progress["offset"])
     site.send(storm([HOURS], range(3), network="line"))
-    settings = EngineSettings(models=tuple(engine["tracks"]), samples=0)
+    settings = EngineSettings(models=tuple(engine["models"]), samples=0)
     with site.serve(networks=[NETWORK, HALTED], engine=settings) as service:
         service.reach("forecast_rounds_total", 1)
         assert service.metric("network_up") == 2
         scored = {"model": "spde", "station": "S0", "horizon": "1"}
         service.until(lambda: service.metric("rolling_cases", **scored) == HOURS, "the kept scores")
-    assert site.hours() == [HOURS] * len(engine["tracks"])
+    assert site.hours() == [HOURS] * len(engine["models"])
     assert "warming_up" not in {forecast["status"] for forecast in site.read("forecasts")}
     assert [letter["reason"] for letter in site.read("dead-letters")] == ["stray_time"]
     levels = zip(NETWORK.ids, engine["alerts"]["levels"], strict=True)

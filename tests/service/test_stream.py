@@ -1,4 +1,4 @@
-"""One network's gate and engine together, with no broker."""
+"""One network's intake and engine together, with no broker."""
 
 import functools
 
@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from streamwind.datasets.storm import START, simulate
 from streamwind.engine import snapshot
-from streamwind.engine.gate_hours import Reading
+from streamwind.engine.intake.held_hour import Reading
 from streamwind.engine.settings import EngineSettings
 from streamwind.service.stream import NetworkStream, Outbox
 from tests.support import line_of_stations

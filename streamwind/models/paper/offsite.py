@@ -10,6 +10,7 @@ from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.paper.neighbours import Neighbourhood, choose_neighbours
 from streamwind.models.paper.parameters import stand_in
+from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.paper.stages import DAY, Outcome, Stages, Window
 from streamwind.state import State, StationMoves
 
@@ -17,10 +18,12 @@ from streamwind.state import State, StationMoves
 class Site:
     """One station's neighbours and stages."""
 
-    def __init__(self, station: int, side_size: int, context: ModelContext, tail: bool) -> None:
+    def __init__(
+        self, station: int, side_size: int, context: ModelContext, paper: PaperSettings, tail: bool
+    ) -> None:
         self.station = station
-        self.window = context.paper.offsite_window_hours or context.paper.window_hours * side_size
-        self.stages = Stages(context.network.ids[station], context, tail)
+        self.window = paper.offsite_window_hours or paper.window_hours * side_size
+        self.stages = Stages(context.network.ids[station], context, paper, tail)
         self.neighbourhood = Neighbourhood()
 
     @property
@@ -37,11 +40,13 @@ class Site:
 class OffsiteModel(Model):
     """`offsite:paper`, or without `tail` its baseline `offsite:gamma`."""
 
-    def __init__(self, context: ModelContext, tail: bool) -> None:
-        self._context, self._tail = context, tail
-        sides, settings = context.network.sides.values(), context.paper.priors
+    def __init__(self, context: ModelContext, paper: PaperSettings, tail: bool = True) -> None:
+        self._context, self._paper, self._tail = context, paper, tail
+        sides, settings = context.network.sides.values(), paper.priors
         size = {station: len(side) for side in sides for station in side.tolist()}
-        self._sites = [Site(station, size[station], context, tail) for station in sorted(size)]
+        self._sites = [
+            Site(station, size[station], context, paper, tail) for station in sorted(size)
+        ]
         self.memory = max(site.window for site in self._sites) + DAY
         self._field = Field(
             single_series(),
@@ -59,7 +64,7 @@ class OffsiteModel(Model):
         filled = carry_forward(speed)
         outcomes = [self._refit(site, history.hour, speed, filled) for site in self._sites]
 
-        parameters = stand_in(speed, context.network.distances, context.horizons, context.paper)
+        parameters = stand_in(speed, context.network.distances, context.horizons, self._paper)
         lagged = self._lagged_speeds(filled[-1], outcomes)
         for site, outcome in zip(self._sites, outcomes, strict=True):
             if outcome.fitted:
@@ -67,7 +72,7 @@ class OffsiteModel(Model):
                 parameters.place(np.array([site.station]), own)
         status = np.array([outcome.status for outcome in outcomes], dtype=np.int64)
         refits = [refit for outcome in outcomes for refit in outcome.refits]
-        return parameters.prediction(context.paper, self._tail, status, refits)
+        return parameters.prediction(self._paper, self._tail, status, refits)
 
     def export_state(self) -> State:
         ids = self._context.network.ids

@@ -11,6 +11,7 @@ from streamwind.inla.model import Field
 from streamwind.models.base import Layout, Model, ModelContext, Prediction, Refit
 from streamwind.models.history import History
 from streamwind.models.paper.parameters import stand_in
+from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.paper.stages import Stages, Window
 from streamwind.state import State, StationMoves
 
@@ -18,12 +19,14 @@ from streamwind.state import State, StationMoves
 class Side:
     """One side's mesh, its field u and its stages."""
 
-    def __init__(self, name: str, stations: Ints, context: ModelContext, tail: bool) -> None:
+    def __init__(
+        self, name: str, stations: Ints, context: ModelContext, paper: PaperSettings, tail: bool
+    ) -> None:
         self.stations = stations
-        self.stages = Stages(name, context, tail)
+        self.stages = Stages(name, context, paper, tail)
         self.mesh, node_of_station = build_mesh(context.network.positions[stations])
-        self._solver = matern_solver(self.mesh, node_of_station, context.paper.solver)
-        self._priors = context.paper.priors
+        self._solver = matern_solver(self.mesh, node_of_station, paper.solver)
+        self._priors = paper.priors
         distances = pdist(self.mesh.nodes[np.unique(node_of_station)])
         # One site says nothing of the range, and its mesh is drawn as if it were 1 km across.
         self._median_distance = float(np.median(distances)) if distances.size else 1.0
@@ -43,18 +46,18 @@ class Side:
 class SpdeModel(Model):
     """`spde:paper`, or without `tail` its baseline `spde:gamma`."""
 
-    def __init__(self, context: ModelContext, tail: bool) -> None:
-        self._context, self._tail = context, tail
-        self.memory = context.paper.window_hours
+    def __init__(self, context: ModelContext, paper: PaperSettings, tail: bool = True) -> None:
+        self._context, self._paper, self._tail = context, paper, tail
+        self.memory = paper.window_hours
         self._sides = {
-            name: Side(name, stations, context, tail)
+            name: Side(name, stations, context, paper, tail)
             for name, stations in context.network.sides.items()
         }
 
     def step(self, history: History) -> Prediction:
         network, horizons = self._context.network, self._context.horizons
         speed = history.speed(self.memory)
-        parameters = stand_in(speed, network.distances, horizons, self._context.paper)
+        parameters = stand_in(speed, network.distances, horizons, self._paper)
         status = np.empty(len(network), dtype=np.int64)
         refits: list[Refit] = []
         for side in self._sides.values():
@@ -64,7 +67,7 @@ class SpdeModel(Model):
                 parameters.place(side.stations, outcome.fitted.parameters(horizons))
             status[side.stations] = outcome.status
             refits += outcome.refits
-        return parameters.prediction(self._context.paper, self._tail, status, refits)
+        return parameters.prediction(self._paper, self._tail, status, refits)
 
     def export_state(self) -> State:
         return {name: side.stages.export_state() for name, side in self._sides.items()}

@@ -14,10 +14,11 @@ from streamwind.inla.posterior import Posterior
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
-from streamwind.models.paper.stage import TUNING_GAPS, Stage
+from streamwind.models.paper.warm_start import TUNING_GAPS, Stage
 from streamwind.state import State
 
 DAY = 24
+# Our own guards, which the paper does not need on its long, unbroken series.
 _FEWEST_HOURS = 24
 _FEWEST_EXCEEDANCES = 5
 _MORE_FOR_EACH_SLOPE = 3
@@ -98,8 +99,10 @@ class Outcome:
 class Stages:
     """The stages of one side or one station. Without `tail` there is only the first."""
 
-    def __init__(self, part: str, context: ModelContext, tail: bool) -> None:
-        self._settings = settings = context.paper
+    def __init__(
+        self, part: str, context: ModelContext, settings: PaperSettings, tail: bool
+    ) -> None:
+        self._settings = settings
         self._tail = tail
         self._stages = {
             name: Stage(name, part, context.network.name, settings.integration == "ccd")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from streamwind.engine.settings import AlertSettings
-from streamwind.models.registry import YARDSTICK
+from streamwind.models.registry import BASELINE
 from streamwind.replay.report.drawing import (
     BLUE,
     GREY,
@@ -27,9 +27,9 @@ OFF_THE_CURVE = np.array([(0.9, -0.8), (-0.9, 0.8)])  # it rises to the right
 
 
 def model_styles(scores: Record) -> dict[str, dict[str, Any]]:
-    others = [name for name in scores["models"] if name != YARDSTICK]
+    others = [name for name in scores["models"] if name != BASELINE]
     styles = {name: series_style(index) for index, name in enumerate(others)}
-    return styles | {YARDSTICK: {"color": GREY, "marker": "x"}}
+    return styles | {BASELINE: {"color": GREY, "marker": "x"}}
 
 
 def key(style: Mapping[str, Any]) -> Markup:
@@ -44,7 +44,7 @@ def skill(scores: Record, score: str, label: str) -> Markup:
     """Each model's ratio to persistence by horizon, with its interval."""
     axes, styles = new_axes(*HALF), model_styles(scores)
     axes.axhline(1, color=GREY, linewidth=1.2)
-    compared = [name for name in styles if name != YARDSTICK]
+    compared = [name for name in styles if name != BASELINE]
     for index, name in enumerate(compared):
         horizons = scores["models"][name]["horizons"].values()
         hours = np.arange(len(horizons)) + 1 + 0.05 * (index - (len(compared) - 1) / 2)

@@ -6,7 +6,7 @@ from statistics import median
 from typing import Any
 
 from streamwind.engine.engine import HORIZONS
-from streamwind.models.registry import YARDSTICK
+from streamwind.models.registry import BASELINE
 
 Record = dict[str, Any]
 
@@ -36,7 +36,7 @@ class NetworkStorm:
 
 
 def findings(scores: Record, watch: float) -> list[Finding]:
-    model = next((name for name in scores["models"] if name != YARDSTICK), YARDSTICK)
+    model = next((name for name in scores["models"] if name != BASELINE), BASELINE)
     horizons = {h: scores["models"][model]["horizons"][str(h)] for h in range(1, HORIZONS + 1)}
     calibration = _calibration(model, list(horizons.values()), scores["alerts"])
     return [
@@ -72,7 +72,7 @@ def counted(number: float, noun: str) -> str:
 
 
 def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:
-    if model == YARDSTICK:
+    if model == BASELINE:
         return "Not compared", "Only persistence was run: the wind stays as it is, give or take."
     ratios = [figures["crps_ratio"] for figures in horizons.values()]
     if None in ratios:

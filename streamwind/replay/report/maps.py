@@ -46,8 +46,8 @@ def maps(engine: Engine) -> list[Map]:
     if not network.distances.any():
         return []
     views: dict[tuple[str, str], tuple[Layout, list[str]]] = {}
-    for name, track in engine.tracks.items():
-        layout = track.model.layout()
+    for name, scored in engine.models.items():
+        layout = scored.model.layout()
         if layout.meshes or any(layout.neighbours.values()):
             kind = "mesh" if layout.meshes else "neighbours"
             views.setdefault((kind, repr(layout.neighbours)), (layout, []))[1].append(name)
@@ -56,7 +56,7 @@ def maps(engine: Engine) -> list[Map]:
 
 
 def dominant_directions(engine: Engine) -> dict[str, tuple[float, ...]]:
-    layouts = [track.model.layout() for track in engine.tracks.values()]
+    layouts = [scored.model.layout() for scored in engine.models.values()]
     return {s: found for layout in layouts for s, found in layout.dominant_directions.items()}
 
 

@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from streamwind import __version__
 from streamwind.engine.engine import Engine
-from streamwind.models.registry import YARDSTICK
+from streamwind.models.registry import BASELINE
 from streamwind.replay.report import charts, fans, maps
 from streamwind.replay.report.drawing import house_style, series_style
 from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
@@ -25,7 +25,7 @@ def render(
     caveat: str,
 ) -> str:
     network, watch = engine.network, engine.settings.alerts.watch
-    scored = scores["models"][YARDSTICK]["horizons"]
+    scored = scores["models"][BASELINE]["horizons"]
     template = _templates().get_template("report.html")
     with house_style():
         return template.render(
@@ -38,7 +38,7 @@ def render(
             scores=scores,
             evidence=evidence,
             horizons=[h for h in SHOWN_HORIZONS if h in scored and scored[h]["cases"]],
-            compared=[name for name in scores["models"] if name != YARDSTICK],
+            compared=[name for name in scores["models"] if name != BASELINE],
             findings=findings(scores, watch),
             storms=network_storms(scores["alerts"]["storms"], watch),
             fans=fans.fans(engine, evidence.storms.strongest()),

@@ -22,10 +22,10 @@ class SkillDrift:
     def __init__(self) -> None:
         self._detector = ADWIN(clock=8, min_window_length=24)
 
-    def update(self, crps: Floats, yardstick: Floats) -> str | None:
+    def update(self, crps: Floats, baseline: Floats) -> str | None:
         """Take an hour's scores by station, and give the direction of a drift that it reveals."""
-        both = np.isfinite(crps + yardstick)
-        own, total = crps[both].sum(), (crps + yardstick)[both].sum()
+        both = np.isfinite(crps + baseline)
+        own, total = crps[both].sum(), (crps + baseline)[both].sum()
         if total <= 0:
             return None
         before = self._detector.estimation

@@ -64,8 +64,8 @@ def sites(engine: Engine) -> Iterator[Block]:
 
 def skill(engine: Engine) -> Iterator[Block]:
     """Every model's rolling scores, those of persistence among them."""
-    for model, track in engine.tracks.items():
-        rolling = track.scorer.rolling()
+    for model, scored in engine.models.items():
+        rolling = scored.scorer.rolling()
         for field, gauge in ROLLING.items():
             yield gauge.of(
                 getattr(rolling, field).T,

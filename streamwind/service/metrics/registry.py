@@ -17,9 +17,9 @@ from prometheus_client import (
 
 from streamwind import __version__
 from streamwind.engine.engine import Engine
-from streamwind.engine.gate import Outcome
+from streamwind.engine.intake.closing import Outcome
 from streamwind.engine.issue import Issue
-from streamwind.models.registry import YARDSTICK
+from streamwind.models.registry import BASELINE
 from streamwind.service.metrics import gauges
 from streamwind.service.metrics.drift import DIRECTIONS, SkillDrift
 from streamwind.service.metrics.exposition import Block, render
@@ -121,9 +121,9 @@ class Metrics:
                 self._refit_seconds.labels(*stage).observe(refit.seconds)
                 self._iterations.labels(*stage).inc(refit.iterations)
                 self._fallbacks.labels(*stage).inc(refit.fell_back)
-        yardstick = issue.scores[YARDSTICK].crps[0]
-        for model in issue.scores.keys() - {YARDSTICK}:
-            if direction := served.drift[model].update(issue.scores[model].crps[0], yardstick):
+        baseline = issue.scores[BASELINE].crps[0]
+        for model in issue.scores.keys() - {BASELINE}:
+            if direction := served.drift[model].update(issue.scores[model].crps[0], baseline):
                 self._drifts.labels(network, model, direction).inc()
 
     def committed(self, engine: Engine, backfill: bool) -> None:
@@ -161,7 +161,7 @@ class Metrics:
                 self._set_aside.labels(network, fault)
             for outcome in Outcome:
                 self.observed(network, outcome, 0)
-            for model in engine.tracks.keys() - {YARDSTICK}:
+            for model in engine.models.keys() - {BASELINE}:
                 for direction in DIRECTIONS:
                     self._drifts.labels(network, model, direction)
         return self._served[network]

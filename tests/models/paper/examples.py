@@ -7,7 +7,7 @@ from streamwind.models.base import ModelContext
 from streamwind.models.history import History
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
-from streamwind.predictive.tabulated import by_level
+from streamwind.predictive.quantile_levels import by_level
 from tests.support import line_of_stations, readings
 
 LINE = line_of_stations(3)
@@ -21,7 +21,7 @@ def wind(hours, network=LINE):
 
 class Run:
     def __init__(self, name, network=LINE, **settings):
-        self.model = MODELS[name](ModelContext(network, paper=PaperSettings(**settings)))
+        self.model = MODELS[name](ModelContext(network), PaperSettings(**settings))
         self.history = History(len(network), self.model.memory)
 
     def record(self, speeds):

@@ -1,0 +1,219 @@
+"""Gathers a network's streamed readings into hours, and decides when each hour closes.
+
+The intake reads no clock: callers pass the wall-clock time, in seconds since 1970.
+"""
+
+from enum import StrEnum
+
+from streamwind.engine.intake.held_hour import HeldHour, Reading
+from streamwind.network import HourReadings
+from streamwind.state import State, StationMoves
+
+LIVE_HOURS = 3  # a station that has missed this many is no longer waited for
+MAX_OPEN_HOURS = 336  # two weeks, which bounds memory and state
+STRAY_HOURS = 24  # one station's leap beyond this is put down to its clock
+REMEMBERED_HOURS = 3  # closed hours whose records are kept, to know duplicates and re-average
+AMENDABLE_HOURS = 168  # a week, which covers the SPDE model's window
+# A station that returns from silence is seldom the first of its hour: give it a moment.
+SETTLE_SECONDS = 0.35
+HISTORY_HOURS = 30 * 24  # a feed further behind the wall clock than this is history played back
+
+
+class Outcome(StrEnum):
+    ACCEPTED = "accepted"
+    DUPLICATE = "duplicate"
+    CORRECTED = "corrected"
+    LATE = "late"
+
+
+class Intake:
+    def __init__(self, stations: int, grace_seconds: float, now: float) -> None:
+        self.stations, self.grace_seconds = stations, grace_seconds
+        self.clock: int | None = None
+        """The newest closed hour."""
+        self.open: dict[int, HeldHour] = {}
+        self._closed: dict[int, HeldHour] = {}
+        self._amended: dict[int, HeldHour] = {}
+        self._missed = [0] * stations
+        self._closed_at = self._heard_at = self._finished_at = now
+
+    def accept(self, reading: Reading, now: float, origin: State) -> Outcome:
+        """Take a reading in. `origin` comes back from `evict_strays` if it proves to be one."""
+        late = self.clock is not None and reading.hour <= self.clock
+        return self._accept_late(reading) if late else self._accept_open(reading, now, origin)
+
+    def due(self, caught_up_at: float | None = None) -> bool:
+        """Whether the oldest open hour should close.
+
+        `caught_up_at` is a time by which every reading had been taken in. Without one, only later
+        hours close an hour, so a backlog in time order gives the same hours however it is split.
+        """
+        if not self.open:
+            return False
+        hour = min(self.open)
+        if self.overtaken(hour) or (len(self.open) > MAX_OPEN_HOURS and not self._strays()):
+            return True
+        if caught_up_at is None:
+            return False
+        held, live = self.open[hour], self._live()
+        finished = held.finished()
+        if len(finished) == self.stations:
+            return True
+        if live <= finished:
+            return not self.settling(caught_up_at)
+        # An hour of 10-minute records that breaks off midway has its remaining time first.
+        start = max(held.waiting_since + (0 if finished else 3600), hour * 3600)
+        waited = caught_up_at >= start + max(self.grace_seconds, SETTLE_SECONDS)
+        return waited and self._credible(hour, caught_up_at)
+
+    def overtaken(self, hour: int) -> bool:
+        """Whether most live stations have reported a later hour."""
+        ahead = self._reporting(after=hour)
+        return bool(ahead) and 2 * len(ahead) > len(self._live())
+
+    def settling(self, now: float) -> bool:
+        """Whether a station has only just finished an hour, so that others may be under way."""
+        return bool(self.open) and 0 <= now - self._finished_at < SETTLE_SECONDS
+
+    def current_hours(self, now: float) -> list[int]:
+        """The open hours that are believable enough to raise an alert before they close."""
+        hours = sorted(self.open)
+        if not hours:
+            return []
+        reach = 2 + (hours[0] if self.clock is None else self.clock)
+        return [h for h in hours if h <= reach or h > now / 3600 - 1 or self.overtaken(h - 1)]
+
+    def close(self, now: float) -> HourReadings:
+        hour = min(self.open)
+        held = self.open.pop(hour)
+        held.origins.clear()
+        passed = 1 if self.clock is None else hour - self.clock
+        self._missed = [0 if s in held.records else n + passed for s, n in enumerate(self._missed)]
+        self.clock, self._closed_at = hour, now
+        self._closed = {h: kept for h, kept in self._closed.items() if h > hour - REMEMBERED_HOURS}
+        self._closed[hour] = held
+        return HourReadings(hour, *held.average(self.stations))
+
+    def take_amendments(self) -> list[tuple[int, int, float, float, float]]:
+        """Closed hours' changed values: hour, station, speed, direction and gust."""
+        amended, self._amended = self._amended, {}
+        return [
+            (hour, station, speed, direction, gust)
+            for hour, held in sorted(amended.items())
+            for station, (speed, direction, gust) in enumerate(held.average(self.stations).T)
+            if station in held.records
+        ]
+
+    def evict_strays(self) -> list[State]:
+        """Give up one station's far-off hours once the rest contradict them, or to make room."""
+        strays = self._strays()
+        evicted = [hour for hour in strays if self.open[hour].contradicted]
+        if not evicted and len(self.open) > MAX_OPEN_HOURS:
+            evicted = strays[:1]
+        return [origin for hour in evicted for origin in self.open.pop(hour).origins]
+
+    def silent(self, now: float) -> bool:
+        """Whether the whole network has missed three hours by the wall clock, and is still quiet.
+
+        History is always behind the wall clock, so it must also have paused for an hour.
+        """
+        quiet = (now - self._heard_at - self.grace_seconds) / 3600
+        behind = quiet if self.clock is None else (now - self.grace_seconds) / 3600 - self.clock
+        return behind > LIVE_HOURS and quiet > (1 if behind > HISTORY_HOURS else 0)
+
+    def export_state(self) -> State:
+        def export(hours: dict[int, HeldHour]) -> State:
+            return {str(hour): held.export_state() for hour, held in hours.items()}
+
+        return {
+            "clock": self.clock,
+            "open": export(self.open),
+            "closed": export(self._closed),
+            "amended": export(self._amended),
+            "missed": list(self._missed),
+            "closed_at": self._closed_at,
+            "heard_at": self._heard_at,
+        }
+
+    def restore_state(self, state: State, moves: StationMoves) -> None:
+        moved = dict(zip(moves.source.tolist(), moves.target.tolist(), strict=True))
+
+        def restore(stored: State) -> dict[int, HeldHour]:
+            hours = {int(hour): HeldHour.restored(held, moved) for hour, held in stored.items()}
+            return {hour: held for hour, held in hours.items() if held.records}
+
+        self.clock = state["clock"]
+        self.open, self._closed = restore(state["open"]), restore(state["closed"])
+        self._amended = restore(state["amended"])
+        for source, target in moved.items():
+            self._missed[target] = state["missed"][source]
+        self._closed_at, self._heard_at = state["closed_at"], state["heard_at"]
+
+    def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
+        held = self.open.setdefault(reading.hour, HeldHour(waiting_since=now))
+        before = held.records.get(reading.station, {}).get(reading.interval)
+        if before == reading.wind:
+            return Outcome.DUPLICATE
+        if held.contradicted or (reading.interval[0] == 60 and not held.finished()):
+            held.waiting_since, held.contradicted = now, False
+        held.records.setdefault(reading.station, {})[reading.interval] = reading.wind
+        # At most an hour's worth of origins, however often a stray is corrected.
+        held.origins = [*held.origins[-59:], origin] if len(held.records) == 1 else []
+        self._heard_at = now
+        if before is not None:
+            return Outcome.CORRECTED
+        if reading.interval[0] == 60:
+            self._finished_at = now
+        for hour, later in self.open.items():
+            far = hour > reading.hour + STRAY_HOURS
+            if hour > reading.hour and (far or reading.station not in later.records):
+                later.contradicted = True
+        return Outcome.ACCEPTED
+
+    def _accept_late(self, reading: Reading) -> Outcome:
+        assert self.clock is not None
+        age = self.clock - reading.hour
+        before = None
+        records = {reading.interval: reading.wind}
+        if age < REMEMBERED_HOURS:
+            known = self._closed.setdefault(reading.hour, HeldHour()).records
+            before = known.get(reading.station, {}).get(reading.interval)
+            if before == reading.wind:
+                return Outcome.DUPLICATE
+            records = known[reading.station] = known.get(reading.station, {}) | records
+        elif age >= AMENDABLE_HOURS or reading.minutes < 60:
+            return Outcome.LATE  # out of the models' reach, or the rest of its hour is forgotten
+        self._missed[reading.station] = min(self._missed[reading.station], age)
+        self._amended.setdefault(reading.hour, HeldHour()).records[reading.station] = records
+        return Outcome.LATE if before is None else Outcome.CORRECTED
+
+    def _reporting(self, after: float) -> set[int]:
+        return {s for hour, held in self.open.items() if hour > after for s in held.records}
+
+    def _live(self) -> set[int]:
+        recent = {station for station, missed in enumerate(self._missed) if missed < LIVE_HOURS}
+        return recent | self._reporting(after=float("-inf"))
+
+    def _credible(self, hour: int, now: float) -> bool:
+        """Whether the oldest open hour is the network's time, and not just a few stations'."""
+        if self.clock is None or self.overtaken(hour - 1):
+            return True
+        if now >= self._closed_at + (hour - self.clock) * 3600 + self.grace_seconds:
+            return True  # that much time really has passed
+        if self.open[hour].contradicted:
+            return False
+        witnessed = len(self._reporting(after=self.clock)) > 1
+        current = max(self.open) > now / 3600 - LIVE_HOURS
+        return hour == self.clock + 1 or (len(self.open) > LIVE_HOURS and (witnessed or current))
+
+    def _strays(self) -> list[int]:
+        """Open hours that only one station has, beyond a leap from the network's own hours."""
+        strays = []
+        reached = self.clock
+        for hour in sorted(self.open):
+            leap = reached is not None and hour > reached + STRAY_HOURS
+            if leap and len(self.open[hour].records) == 1:
+                strays.append(hour)
+            else:
+                reached = hour
+        return strays

@@ -1,0 +1,1 @@
+"""In: the history, with its gaps. Out: the present `Conditions` at every station."""
