@@ -22,8 +22,8 @@ from streamwind.config import Config, load_config
 from streamwind.datasets.storm import simulate
 from streamwind.errors import InputError
 from streamwind.hours import hour_of, iso, time_of
-from streamwind.service.clients import Clients
-from streamwind.service.topics import Topics
+from streamwind.service.kafka.clients import Clients
+from streamwind.service.kafka.topics import Topics
 
 HEAD_START = 60 * 24  # hours
 WARM_UP = 120  # hours sent at once; the first storm rises soon after

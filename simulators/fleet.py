@@ -19,9 +19,8 @@ from streamwind.datasets.storm import simulate
 from streamwind.datasets.towers import TOWERS
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import HourReadings, Network
-from streamwind.service import topics as service_topics
-from streamwind.service.roster import pieces
-from streamwind.service.store import Shelf
+from streamwind.service.kafka import topics as service_topics
+from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.stream import NetworkStream
 
 PARTITIONS = 2
@@ -30,8 +29,8 @@ PARTITIONS = 2
 def fleet(count: int) -> list[Network]:
     """Named so that they fall evenly on the partitions: the drill times workers, not a hash."""
     names = [f"farm-{number}" for number in range(10 * count)]
-    homes = {name: service_topics.home_partition(name, PARTITIONS) for name in names}
-    shares = [[name for name in names if homes[name] == home] for home in range(PARTITIONS)]
+    partition_of = {name: service_topics.partition_for(name, PARTITIONS) for name in names}
+    shares = [[name for name in names if partition_of[name] == p] for p in range(PARTITIONS)]
     return [Network(name, TOWERS) for share in shares for name in share[: count // PARTITIONS]]
 
 
@@ -46,9 +45,11 @@ def store_state(
     names.grow_state(topics.admin, PARTITIONS)
     states = stream.export_state(), stream.engine.export_state()
     for network in networks:
-        shelf = Shelf(names.state, service_topics.home_partition(network.name, PARTITIONS))
+        store = StateStore(names.state, service_topics.partition_for(network.name, PARTITIONS))
         stored = [
-            r for piece in zip(pieces(network.name), states, strict=True) for r in shelf.put(*piece)
+            r
+            for entry in zip(network_keys(network.name), states, strict=True)
+            for r in store.put(*entry)
         ]
         for r in stored:
             topics.producer.send(r.topic, r.value, r.key, partition=r.partition).get()

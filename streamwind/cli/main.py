@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from streamwind import __version__
-from streamwind.cli.history import demo, replay
 from streamwind.cli.reading import convert
-from streamwind.cli.stream import produce, serve
+from streamwind.cli.replaying import demo, replay
+from streamwind.cli.serving import produce, serve
 from streamwind.errors import InputError
 
 app = typer.Typer(

@@ -1,1 +1,7 @@
-"""The Kafka door: observations in; forecasts, alerts and metrics out, exactly once."""
+"""The Kafka service: observations in; forecasts, alerts and metrics out, exactly once.
+
+`serve` keeps a `worker` connected. The worker polls, and hands each record to its `partition`,
+which decodes it (`records`) for its network's `stream`. The partition's `supervisor` gathers the
+streams' outputs and state in a `batch`, `kafka.transaction` commits that, and `metrics` then count
+it. `produce` is the other end: it sends files' observations to the service.
+"""

@@ -1,15 +1,15 @@
-"""All that one transaction holds."""
+"""The records gathered for the next transaction, and what is counted once it commits."""
 
 from collections import Counter
 from dataclasses import dataclass, field
-from queue import SimpleQueue
-from typing import Any
 
-from streamwind.service import logs, messages
+from streamwind.service import logs
+from streamwind.service.kafka.topics import Topics
+from streamwind.service.kafka.transaction import Outgoing
 from streamwind.service.metrics import Metrics
-from streamwind.service.observations import Reason
-from streamwind.service.stream import NetworkStream, Outbox
-from streamwind.service.topics import Outgoing, Topics
+from streamwind.service.records import encoding
+from streamwind.service.records.decoding import Reason
+from streamwind.service.stream import NetworkStream, Uncommitted
 from streamwind.state import State
 
 _STRAY = "no other station has reported a time near this one; check the station's clock"
@@ -23,48 +23,29 @@ class Batch:
     lost: int = 0
     _forwarded: int = 0
     _dead_letters: Counter[Reason] = field(default_factory=Counter)
-    _outboxes: list[tuple[NetworkStream, Outbox]] = field(default_factory=list)
+    _collected: list[tuple[NetworkStream, Uncommitted]] = field(default_factory=list)
 
-    def refuse(self, reason: Reason, detail: str, origin: State) -> None:
+    def dead_letter(self, reason: Reason, detail: str, origin: State) -> None:
         if not self._dead_letters[reason]:
             place = {key: origin[key] for key in ("partition", "offset")}
             action = f"mend the producer; {self.topics.dead_letters} has every refused record"
             logs.warning("dead_letter", detail, action, reason=reason, **place)
         self._dead_letters[reason] += 1
-        letter = messages.dead_letter(reason, detail, origin)
+        letter = encoding.dead_letter(reason, detail, origin)
         self.records.append(Outgoing(self.topics.dead_letters, reason.encode(), letter))
 
-    def forward(self, value: bytes, network: str, home: int) -> None:
+    def forward(self, value: bytes, network: str, partition: int) -> None:
         self._forwarded += 1
-        self.records.append(Outgoing(self.topics.observations, network.encode(), value, home))
+        self.records.append(Outgoing(self.topics.observations, network.encode(), value, partition))
 
     def collect(self, stream: NetworkStream) -> None:
-        outbox, stream.outbox = stream.outbox, Outbox()
+        work, stream.uncommitted = stream.uncommitted, Uncommitted()
         key = stream.network.name.encode()
-        self.records += [
-            Outgoing(self.topics.alerts, key, messages.encode(a)) for a in outbox.alerts
-        ]
-        self.records += [Outgoing(self.topics.forecasts, key, value) for value in outbox.forecasts]
-        for origin in outbox.strays:
-            self.refuse(Reason.STRAY_TIME, _STRAY, origin)
-        self._outboxes.append((stream, outbox))
-
-    def commit(self, producer: Any, offsets: dict[Any, Any], group: Any) -> None:
-        """Outputs, state and offsets become visible together or never.
-
-        The producer's epoch fences a worker whose partition another has taken, and the group's
-        generation fences one that has merely been dropped from the group.
-        """
-        producer.begin_transaction()
-        receipts: SimpleQueue[object] = SimpleQueue()
-        for r in self.records:
-            producer.send(r.topic, r.value, r.key, partition=r.partition).add_both(receipts.put)
-        # Not `flush`: once one record has been refused, the rest may never be answered.
-        for _ in self.records:
-            if isinstance(receipt := receipts.get(), Exception):
-                raise receipt
-        producer.send_offsets_to_transaction(offsets, group)
-        producer.commit_transaction()
+        self.records += [Outgoing(self.topics.alerts, key, encoding.encode(a)) for a in work.alerts]
+        self.records += [Outgoing(self.topics.forecasts, key, value) for value in work.forecasts]
+        for origin in work.strays:
+            self.dead_letter(Reason.STRAY_TIME, _STRAY, origin)
+        self._collected.append((stream, work))
 
     def report(self, metrics: Metrics) -> None:
         """Only after the commit, so that work which is done again is counted once."""
@@ -73,14 +54,14 @@ class Batch:
         metrics.lost.inc(self.lost)
         for reason, count in self._dead_letters.items():
             metrics.dead_letter(reason, count)
-        for stream, outbox in self._outboxes:
-            for outcome, count in outbox.outcomes.items():
+        for stream, work in self._collected:
+            for outcome, count in work.outcomes.items():
                 metrics.observed(stream.network.name, outcome, count)
-            metrics.impossible(stream.network.name, outbox.impossible)
-            for issue in outbox.issues:
+            metrics.impossible(stream.network.name, work.impossible)
+            for issue in work.issues:
                 metrics.hour_closed(stream.engine, issue)
             metrics.committed(stream.engine, stream.backfill)
-            for alert in outbox.alerts:
+            for alert in work.alerts:
                 if not alert["backfill"]:
                     about = {key: alert[key] for key in ("network", "station", "issue_time")}
                     logs.info("alert", alert["message"], alert_level=alert["level"], **about)

@@ -13,10 +13,10 @@ from kafka import errors
 from streamwind.errors import InputError
 from streamwind.hours import hour_of, iso
 from streamwind.network import Network
-from streamwind.service import messages
-from streamwind.service.clients import Clients
+from streamwind.service.kafka.clients import Clients
+from streamwind.service.kafka.topics import Topics
+from streamwind.service.records import encoding
 from streamwind.service.settings import KafkaSettings
-from streamwind.service.topics import Topics
 
 FLUSH_EVERY = 20_000  # records; the client's own buffer has no bound
 
@@ -33,15 +33,15 @@ def produce(
 
     `speedup` is how many hours of wind pass in an hour; with none they go at full speed.
     """
-    homes = _homes(map(str, table["station"].unique()), networks)
+    network_of = _network_of_each(map(str, table["station"].unique()), networks)
     topics, clients = Topics.under(settings.topic_prefix), Clients(settings, threading.Event())
     failures: list[Exception] = []
     sent = 0
     try:
         clients.call(topics.create, clients.admin(), topics.observations)
         producer = clients.producer()
-        for sent, record in enumerate(_paced(_records(table, homes), speedup), 1):
-            key, value = record["network"].encode(), messages.encode(record)
+        for sent, record in enumerate(_paced(_records(table, network_of), speedup), 1):
+            key, value = record["network"].encode(), encoding.encode(record)
             producer.send(topics.observations, value, key).add_errback(failures.append)
             if sent % FLUSH_EVERY == 0:
                 clients.call(producer.flush)
@@ -60,33 +60,35 @@ def produce(
     return sent
 
 
-def _homes(stations: Iterable[str], networks: Mapping[str, Network]) -> dict[str, str]:
-    homes, unknown = {}, []
+def _network_of_each(stations: Iterable[str], networks: Mapping[str, Network]) -> dict[str, str]:
+    network_of, unknown = {}, []
     for station in stations:
         match [name for name, network in networks.items() if station in network.index]:
             case []:
                 unknown.append(station)
             case [name]:
-                homes[station] = name
+                network_of[station] = name
             case several:
                 listed = " and ".join(map(repr, several))
                 raise InputError(
                     f"station {station!r} is in networks {listed}; choose with --network"
                 )
     shown = ", ".join(map(repr, unknown[:10])) + ", ..." * (len(unknown) > 10)
-    if not homes:
+    if not network_of:
         raise InputError(f"no configured network has any of the stations read ({shown})")
     if unknown:
         log.warning("not sent, as no configured network has these stations: %s", shown)
-    return homes
+    return network_of
 
 
-def _records(table: pd.DataFrame, homes: Mapping[str, str]) -> Iterator[tuple[int, dict[str, Any]]]:
+def _records(
+    table: pd.DataFrame, network_of: Mapping[str, str]
+) -> Iterator[tuple[int, dict[str, Any]]]:
     columns = ["time", "station", "speed", "direction", "gust"]
     for end, station, speed, *optional in table[columns].itertuples(index=False, name=None):
-        if station in homes:
+        if station in network_of:
             hour = hour_of(end.to_pydatetime())
-            record = {"network": homes[station], "station": station, "time": iso(hour)}
+            record = {"network": network_of[station], "station": station, "time": iso(hour)}
             known = {k: v for k, v in zip(columns[3:], optional, strict=True) if not math.isnan(v)}
             yield hour, {**record, "speed": None if math.isnan(speed) else speed, **known}
 

@@ -11,11 +11,11 @@ from streamwind import __version__
 from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.errors import InputError
 from streamwind.service import logs
-from streamwind.service.clients import Clients
+from streamwind.service.job import Job
+from streamwind.service.kafka.clients import Clients
 from streamwind.service.metrics import Metrics, MetricsServer
-from streamwind.service.observations import Reason
-from streamwind.service.plan import Plan
-from streamwind.service.roster import Stopping
+from streamwind.service.records.decoding import Reason
+from streamwind.service.supervisor import Stopping
 from streamwind.service.worker import Worker
 
 RETRY_SECONDS = 1.0
@@ -30,14 +30,14 @@ _MISCONFIGURED = (
 
 
 class Service:
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.metrics = Metrics(len(plan.networks), Reason)
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.metrics = Metrics(len(job.networks), Reason)
         self.stop = threading.Event()
 
     def run(self) -> None:
         """Serve until `stop` is set. What has been done by then is committed."""
-        with MetricsServer(self.metrics, *self.plan.service.metrics.address) as server:
+        with MetricsServer(self.metrics, *self.job.service.metrics.address) as server:
             self._log_start(server.port)
             while not self.stop.is_set():
                 self._connect_and_work()
@@ -46,11 +46,11 @@ class Service:
 
     def _connect_and_work(self) -> None:
         self.metrics.heartbeat()
-        kafka = self.plan.service.kafka
+        kafka = self.job.service.kafka
         clients = Clients(kafka, self.stop)
         try:
             with suppress(Stopping):
-                Worker(self.plan, self.metrics, clients).run()
+                Worker(self.job, self.metrics, clients).run()
         except _MISCONFIGURED as error:
             raise InputError(
                 f"Kafka at {kafka.bootstrap_servers} refused this service: {error}; "
@@ -67,10 +67,10 @@ class Service:
             clients.close()
 
     def _log_start(self, port: int) -> None:
-        models = self.plan.engine.models
+        models = self.job.engine.models
         logs.info("started", f"streamwind {__version__}", models=models, metrics_port=port)
-        for name, network in self.plan.networks.items():
-            limits = vars(Thresholds.of(network, self.plan.engine.alerts))
+        for name, network in self.job.networks.items():
+            limits = vars(Thresholds.of(network, self.job.engine.alerts))
             for column, station in enumerate(network.ids):
                 speeds = {kind: round(float(values[column]), 2) for kind, values in limits.items()}
                 logs.info(
@@ -78,10 +78,10 @@ class Service:
                 )
 
 
-def serve(plan: Plan) -> None:
+def serve(job: Job) -> None:
     """Run the service as the process's main job, until SIGTERM or SIGINT."""
     logs.configure()
-    service = Service(plan)
+    service = Service(job)
 
     def on_signal(*_: object) -> None:
         # From a thread, as the handler may have interrupted code that holds the event's lock.

@@ -12,12 +12,12 @@ from streamwind.engine.issue import Issue
 from streamwind.engine.settings import EngineSettings
 from streamwind.engine.snapshot import StateError
 from streamwind.network import HourReadings, Network
-from streamwind.service import messages
+from streamwind.service.records import encoding
 from streamwind.state import State, StationMoves
 
 
 @dataclass
-class Outbox:
+class Uncommitted:
     """What a network has done since the last commit."""
 
     forecasts: list[bytes] = field(default_factory=list)
@@ -39,17 +39,17 @@ class NetworkStream:
         self.network = network
         self.engine = Engine(network, settings)
         self.intake = Intake(len(network), grace_seconds, now)
-        self.outbox = Outbox()
+        self.uncommitted = Uncommitted()
         self.backfill = True
         self._unannounced: set[str] = set()
         """Stations whose latest alert was backfill, and so paged nobody."""
 
     def take(self, reading: Reading, origin: State, now: float) -> None:
         outcome = self.intake.accept(reading, now, origin)
-        self.outbox.outcomes[outcome] += 1
-        self.outbox.impossible += reading.impossible and outcome != Outcome.DUPLICATE
-        self.outbox.strays += self.intake.evict_strays()
-        self.outbox.changed = True
+        self.uncommitted.outcomes[outcome] += 1
+        self.uncommitted.impossible += reading.impossible and outcome != Outcome.DUPLICATE
+        self.uncommitted.strays += self.intake.evict_strays()
+        self.uncommitted.changed = True
 
     def close_hour(self, now: float, caught_up: bool) -> bool:
         """Close the oldest open hour, if it is due. `caught_up` is as of `now`."""
@@ -63,9 +63,9 @@ class NetworkStream:
         issue = self.engine.step(readings)
         more = self.intake.overtaken(issue.hour) or self.intake.due(caught_up_at)
         self.backfill = more or not caught_up
-        self.outbox.forecasts += messages.forecasts(self.network, issue, self.engine.settings)
-        self.outbox.issues.append(issue)
-        self.outbox.changed = self.outbox.learned = True
+        self.uncommitted.forecasts += encoding.forecasts(self.network, issue, self.engine.settings)
+        self.uncommitted.issues.append(issue)
+        self.uncommitted.changed = self.uncommitted.learned = True
         self._publish([*alerts, *issue.alerts])
         return True
 
@@ -81,7 +81,7 @@ class NetworkStream:
             standing = self.engine.alerts.standing(self.intake.clock)
             self._publish([alert for alert in standing if alert.station in self._unannounced])
             self._unannounced.clear()
-            self.outbox.changed = True
+            self.uncommitted.changed = True
 
     def warm_up(self, hours: Iterable[HourReadings]) -> None:
         """Learn from history, and publish none of it but the levels that stand at its end."""
@@ -123,5 +123,5 @@ class NetworkStream:
                 self._unannounced.add(alert.station)
             else:
                 self._unannounced.discard(alert.station)
-            self.outbox.alerts.append(alert.to_record(self.backfill))
-            self.outbox.changed = True
+            self.uncommitted.alerts.append(alert.to_record(self.backfill))
+            self.uncommitted.changed = True

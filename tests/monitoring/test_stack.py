@@ -16,7 +16,7 @@ from simulators.stack import CONFIG, fetch, missing_programs
 from streamwind.config import load_config
 from streamwind.errors import InputError
 from streamwind.hours import hour_of
-from streamwind.service.clients import Clients
+from streamwind.service.kafka.clients import Clients
 from streamwind.service.settings import KafkaSettings
 from tests.kafka import require_java
 from tests.support import ROOT, require

@@ -8,7 +8,7 @@ from simulators.rig import Topics, total, wait_for
 from streamwind.datasets.storm import START
 from streamwind.engine.settings import EngineSettings
 from streamwind.hours import hour_of, iso
-from streamwind.service.plan import Plan
+from streamwind.service.job import Job
 from streamwind.service.serve import Service
 from streamwind.service.settings import ServiceSettings
 from tests.support import line_of_stations
@@ -30,10 +30,10 @@ def storm(hours, stations=range(5), **fields):
     return [record(s, h, 30 + (h + s) % 3, **fields) for h in hours for s in stations]
 
 
-def plan(address, prefix, networks=(LINE,), engine=CHEAP, grace=600, client=None, **more):
+def job(address, prefix, networks=(LINE,), engine=CHEAP, grace=600, client=None, **more):
     kafka = {"bootstrap_servers": address, "topic_prefix": prefix, "client": client or {}}
     service = ServiceSettings(grace_seconds=grace, kafka=kafka, metrics={"listen": "127.0.0.1:0"})
-    return Plan({network.name: network for network in networks}, engine, service, **more)
+    return Job({network.name: network for network in networks}, engine, service, **more)
 
 
 def logged(caplog, event):
@@ -71,8 +71,8 @@ class Running(Service):
 
 
 @contextmanager
-def running(plan):
-    service = Running(plan)
+def running(job):
+    service = Running(job)
     thread = threading.Thread(target=service.run, daemon=True)
     thread.start()
     try:
@@ -85,7 +85,7 @@ def running(plan):
 
 class Site(Topics):
     def serve(self, **options):
-        return running(plan(self.address, self.prefix, **options))
+        return running(job(self.address, self.prefix, **options))
 
     def hours(self, station="S0", network="line"):
         """The hours for which a station has been forecast, as counted from the storm's start."""

@@ -11,7 +11,7 @@ from streamwind.engine import snapshot
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from tests.kafka import require_java
-from tests.service.site import Site, calm, logged, plan, running, storm
+from tests.service.site import Site, calm, job, logged, running, storm
 from tests.support import line_of_stations
 
 
@@ -93,7 +93,7 @@ def test_a_group_whose_offsets_have_expired_resumes_from_its_state(site):
 def test_a_broker_that_is_down_at_the_start_and_restarts_later_is_waited_for(tmp_path, caplog):
     require_java()
     broker = Broker(tmp_path)
-    with running(plan(broker.address, "waiting")) as service:
+    with running(job(broker.address, "waiting")) as service:
         service.until(lambda: logged(caplog, "kafka_unavailable"), "a retry")
         assert service.metrics.alive and not service.metrics.ready
         with broker, Site(broker.address, prefix="waiting") as site:

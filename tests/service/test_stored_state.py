@@ -8,10 +8,9 @@ from streamwind.engine import snapshot
 from streamwind.engine.alerts.levels import Level
 from streamwind.engine.settings import EngineSettings
 from streamwind.models.registry import MODELS
-from streamwind.service.roster import pieces
-from streamwind.service.store import Shelf
+from streamwind.service.kafka.state_store import StateStore, network_keys
+from streamwind.service.kafka.topics import Topics
 from streamwind.service.stream import NetworkStream
-from streamwind.service.topics import Topics
 from tests.service.site import storm
 from tests.service.stored_state import FOLDER, HALTED, HOURS, NETWORK, read
 
@@ -19,10 +18,10 @@ each_release = pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lam
 
 
 def decoded(path, *names):
-    shelf = Shelf("state", 0)
+    store = StateStore("state", 0)
     for key, value in read(path).items():
-        shelf.note(key.rpartition("#")[0], int(key.rpartition("#")[2]), value)
-    return [shelf.take(name) for name in names]
+        store.apply(key.rpartition("#")[0], int(key.rpartition("#")[2]), value)
+    return [store.load(name) for name in names]
 
 
 def assert_kept(stored, exported, place):
@@ -35,18 +34,18 @@ def assert_kept(stored, exported, place):
 
 
 def test_this_release_has_stored_every_model_and_every_kind_of_record():
-    names = (*pieces("line"), "partition/0")
-    stream, engine, progress = decoded(FOLDER / f"{__version__}.zip", *names)
+    names = (*network_keys("line"), "partition/0")
+    stream, engine, checkpoint = decoded(FOLDER / f"{__version__}.zip", *names)
     assert engine["models"].keys() == MODELS.keys()
     assert all(stream["intake"][hours] for hours in ("open", "closed", "amended"))
-    assert progress["behind"] == {"halted": 0}
+    assert checkpoint["behind"] == {"halted": 0}
 
 
 @each_release
 def test_a_stored_state_opens_whole(path):
-    stored = decoded(path, *pieces("line"))
+    stored = decoded(path, *network_keys("line"))
     stream = NetworkStream(NETWORK, EngineSettings(models=tuple(stored[1]["models"])), 600, 0)
-    stream.restore_state(*decoded(path, *pieces("line")))
+    stream.restore_state(*decoded(path, *network_keys("line")))
     exported = {"stream": stream.export_state(), "engine": stream.engine.export_state()}
     expected = dict(zip(exported, stored, strict=True))
     assert_kept(expected, snapshot.decode(snapshot.encode(exported)), path.stem)
@@ -54,11 +53,11 @@ def test_a_stored_state_opens_whole(path):
 
 @each_release
 def test_a_service_resumes_from_a_stored_state(site, path):
-    engine, progress = decoded(path, "network/line/engine", "partition/0")
+    engine, checkpoint = decoded(path, "network/line/engine", "partition/0")
     Topics.under(site.prefix).create(site.admin)
     for key, value in read(path).items():
         site.store(key, value)
-    site.send([b"already dealt with"] * progress["offset"])
+    site.send([b"already dealt with"] * checkpoint["offset"])
     site.send(storm([HOURS], range(3), network="line"))
     settings = EngineSettings(models=tuple(engine["models"]), samples=0)
     with site.serve(networks=[NETWORK, HALTED], engine=settings) as service:

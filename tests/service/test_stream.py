@@ -9,7 +9,7 @@ from streamwind.datasets.storm import START, simulate
 from streamwind.engine import snapshot
 from streamwind.engine.intake.held_hour import Reading
 from streamwind.engine.settings import EngineSettings
-from streamwind.service.stream import NetworkStream, Outbox
+from streamwind.service.stream import NetworkStream, Uncommitted
 from tests.support import line_of_stations
 
 NETWORK = line_of_stations(4)
@@ -35,7 +35,7 @@ def restarted(stream):
     states = stream.export_state(), stream.engine.export_state()
     successor = new_stream()
     successor.restore_state(*(snapshot.decode(snapshot.encode(state)) for state in states))
-    successor.outbox = stream.outbox
+    successor.uncommitted = stream.uncommitted
     return successor
 
 
@@ -52,8 +52,8 @@ def catch_up(stream, now=NOW + 1):
     while stream.close_hour(now, caught_up=True):
         pass
     stream.catch_up(now)
-    outbox, stream.outbox = stream.outbox, Outbox()
-    return outbox.forecasts, outbox.alerts, outbox.strays
+    work, stream.uncommitted = stream.uncommitted, Uncommitted()
+    return work.forecasts, work.alerts, work.strays
 
 
 @functools.cache

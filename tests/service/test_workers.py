@@ -8,8 +8,8 @@ from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 
 from streamwind.engine.engine import Engine
 from streamwind.errors import InputError
-from streamwind.service.topics import home_partition
-from tests.service.site import Site, calm, logged, plan, storm
+from streamwind.service.kafka.topics import partition_for
+from tests.service.site import Site, calm, job, logged, storm
 from tests.support import line_of_stations
 
 # With one partition both live on it, and with two they part.
@@ -21,12 +21,12 @@ def both(make, hours):
     return [r for hour in hours for name in ("north", "south") for r in make([hour], network=name)]
 
 
-def test_a_networks_home_is_where_kafka_puts_records_keyed_by_its_name(broker):
+def test_a_networks_partition_is_where_kafka_puts_records_keyed_by_its_name(broker):
     with Site(broker.address, partitions=7) as site:
         for name in ("north", "south", "columbia", "Île"):
             receipt = site.producer.send(site.name("observations"), b"{}", name.encode()).get()
-            assert receipt.partition == home_partition(name, 7)
-    assert [home_partition(network.name, 2) for network in (STAYS, MOVES)] == [0, 1]
+            assert receipt.partition == partition_for(name, 7)
+    assert [partition_for(network.name, 2) for network in (STAYS, MOVES)] == [0, 1]
 
 
 def test_records_on_the_wrong_partition_are_forwarded_and_counted(broker):
@@ -134,4 +134,4 @@ def test_two_services_in_one_interpreter_have_metrics_of_their_own(broker, site)
 
 def test_a_network_above_the_limit_of_stations_is_refused():
     with pytest.raises(InputError, match="501 stations and the limit is 500"):
-        plan("127.0.0.1:9092", "wind", networks=[line_of_stations(501)])
+        job("127.0.0.1:9092", "wind", networks=[line_of_stations(501)])

@@ -16,7 +16,7 @@ import streamwind
 from streamwind.cli.main import app
 from streamwind.config import Config, NetworkFiles
 from streamwind.models.registry import MODELS
-from streamwind.service.topics import Topics
+from streamwind.service.kafka.topics import Topics
 from tests.support import ROOT
 
 # What each class offers besides its constructor.

@@ -8,7 +8,7 @@ import pytest
 from simulators.broker import Broker, free_port
 from simulators.rig import Worker, wait_for, write_config
 from tests.kafka import require_java
-from tests.service.site import LINE, calm, plan, running
+from tests.service.site import LINE, calm, job, running
 from tests.support import require
 
 PASSWORD = "correct-horse"
@@ -80,14 +80,14 @@ def test_a_password_may_come_from_a_file(broker, site, tmp_path):
     (tmp_path / "password").write_text(f"{PASSWORD}\n")
     client = broker.client | {"sasl_plain_password_file": str(tmp_path / "password")}
     site.send(calm([0]))
-    with running(plan(broker.secured, site.prefix, client=client)) as service:
+    with running(job(broker.secured, site.prefix, client=client)) as service:
         service.reach("forecast_rounds_total", 1)
 
 
 def test_a_broker_whose_certificate_is_not_trusted_is_not_used(broker, site, tmp_path, caplog):
     _, stranger = certify(tmp_path, "stranger")
     client = broker.client | {"sasl_plain_password": PASSWORD, "ssl_cafile": str(stranger)}
-    with running(plan(broker.secured, site.prefix, client=client)) as service:
+    with running(job(broker.secured, site.prefix, client=client)) as service:
         service.until(lambda: "CERTIFICATE_VERIFY_FAILED" in caplog.text, "the cause in the log")
         assert not service.metrics.ready
     assert site.name("state") not in site.admin.list_topics()
@@ -103,5 +103,5 @@ def test_a_broker_whose_certificate_is_not_trusted_is_not_used(broker, site, tmp
     ],
 )
 def test_settings_that_can_never_connect_are_refused(broker, client, cause):
-    with running(plan(broker.secured, "wind", client=broker.client | client)) as service:
+    with running(job(broker.secured, "wind", client=broker.client | client)) as service:
         assert cause in service.refusal() and PASSWORD not in service.refusal()

@@ -6,11 +6,12 @@ from typing import Self
 
 
 @dataclass(frozen=True)
-class Progress:
+class Checkpoint:
     """Every record before `offset` is done with, but for those of the networks in `behind`.
 
     A network that halts keeps its own offset there. Its neighbours go on, and when it can run
-    again the partition is read from that offset for its sake alone.
+    again the partition is read from that offset for its sake alone. The fields' names are keys of
+    the stored state.
     """
 
     offset: int
@@ -26,7 +27,7 @@ class Progress:
         return replace(self, behind={n: o for n, o in self.behind.items() if n in networks})
 
     def after(self, position: int, halted: Collection[str]) -> Self:
-        """The progress once all that was read up to `position` has been committed."""
+        """The checkpoint once all that was read up to `position` has been committed."""
         offset = max(self.offset, position)
         behind = {name: max(own, position) for name, own in self.behind.items()}
         behind |= {name: self.behind.get(name, self.offset) for name in halted}

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamwind.network import Network, Station
-from streamwind.service import messages
-from streamwind.service.observations import BadRecord, Decoder, Reason
+from streamwind.service.records import encoding
+from streamwind.service.records.decoding import BadRecord, Decoder, Reason
 
 HOUR = 393_980
 NOW = 1.8e9
@@ -155,8 +155,8 @@ def test_any_bytes_give_an_observation_or_a_dead_letter(value):
     try:
         network, reading = decode(value)
     except BadRecord as fault:
-        origin = messages.origin(SimpleNamespace(topic="t", partition=0, offset=7, value=value))
-        letter = json.loads(messages.dead_letter(fault.reason, str(fault), origin))
+        origin = encoding.origin(SimpleNamespace(topic="t", partition=0, offset=7, value=value))
+        letter = json.loads(encoding.dead_letter(fault.reason, str(fault), origin))
         assert letter["reason"] in set(Reason) and letter["detail"]
     else:
         assert reading.station < len(NETWORKS[network])

@@ -1,4 +1,4 @@
-from streamwind.service.topics import home_partition
+from streamwind.service.kafka.topics import partition_for
 from tests.service.site import Site, calm
 from tests.support import line_of_stations
 
@@ -11,7 +11,7 @@ def shown(service):
 
 
 def test_a_networks_series_move_with_it_between_two_services_in_one_interpreter(broker):
-    assert {home_partition(name, 2) for name in NAMES} == {0, 1}
+    assert {partition_for(name, 2) for name in NAMES} == {0, 1}
     networks = [line_of_stations(5, name) for name in NAMES]
     with Site(broker.address, partitions=2) as site, site.serve(networks=networks) as first:
         site.send(record for name in NAMES for record in calm(range(4), network=name))

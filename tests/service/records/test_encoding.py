@@ -13,9 +13,9 @@ from simulators.rig import observations
 from streamwind.datasets.storm import simulate
 from streamwind.engine.settings import EngineSettings
 from streamwind.readers import read_frame
-from streamwind.service.observations import Reason
 from streamwind.service.produce import produce
-from tests.service.site import Site, plan
+from streamwind.service.records.decoding import Reason
+from tests.service.site import Site, job
 from tests.support import ROOT, line_of_stations
 
 PAGE = (ROOT / "docs" / "messages.md").read_text()
@@ -37,7 +37,7 @@ def published(broker):
     )
     with Site(broker.address) as site:
         site.send([b"\xff"])
-        produce(table, {network.name: network}, plan(site.address, site.prefix).service.kafka)
+        produce(table, {network.name: network}, job(site.address, site.prefix).service.kafka)
         with site.serve(networks=[network], engine=engine) as service:
             service.reach("forecast_rounds_total", len(hours))
         values = {kind: [record.value for record in site.raw(f"{kind}s")] for kind in KINDS}

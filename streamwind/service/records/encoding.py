@@ -11,7 +11,7 @@ from streamwind.engine.settings import EngineSettings, level_name
 from streamwind.hours import iso
 from streamwind.models.base import Status
 from streamwind.network import Network
-from streamwind.service.observations import MAX_RECORD_BYTES, Reason
+from streamwind.service.records.decoding import MAX_RECORD_BYTES, Reason
 from streamwind.state import State
 
 SCHEMA = 1

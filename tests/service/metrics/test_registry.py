@@ -10,7 +10,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network
 from streamwind.service.metrics import Metrics
-from streamwind.service.observations import Reason
+from streamwind.service.records.decoding import Reason
 from tests.monitoring.tools import ODD_NAMES, run
 from tests.support import ROOT, line_of_stations, readings
 

@@ -14,7 +14,10 @@ from kafka import ConsumerRebalanceListener
 from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from kafka.structs import MemberState
 
-from streamwind.service.clients import Clients
+from streamwind.service.kafka.clients import Clients
+
+_POLL_MS = 100  # how soon a rebalance is noticed; set by hand
+_RETRY_BACKOFF_MS = 100  # kafka-python's default, where the other clients retry sooner
 
 
 @dataclass(frozen=True)
@@ -23,22 +26,22 @@ class Assignment:
     """The generation and member id, by which the broker refuses a stale worker's commit."""
     partitions: int
     """How many the topic has."""
-    tenures: Mapping[int, int]
-    """This worker's partitions, each with a number that changes if another may have held it."""
+    ownership_epochs: Mapping[int, int]
+    """This worker's partitions, each with an epoch that changes if another may have held it."""
 
 
 class _CountingAssignor(RoundRobinPartitionAssignor):  # type: ignore[misc]
-    """Tells every member the leader's count of partitions, so all agree on each network's home."""
+    """Tells every member the leader's count of partitions, so all place networks alike."""
 
     name = "streamwind-roundrobin"
     partitions = 0
 
     def assign(self, cluster: Any, members: Any) -> Any:
-        shares = super().assign(cluster, members)
-        count = sum(len(share.partitions()) for share in shares.values())
-        for share in shares.values():
-            share.user_data = count.to_bytes(4)
-        return shares
+        assignments = super().assign(cluster, members)
+        count = sum(len(assignment.partitions()) for assignment in assignments.values())
+        for assignment in assignments.values():
+            assignment.user_data = count.to_bytes(4)
+        return assignments
 
     def on_assignment(self, assignment: Any, generation: int) -> None:
         self.partitions = int.from_bytes(assignment.user_data)
@@ -66,13 +69,13 @@ class Membership:
             group_id=clients.settings.group,
             group_instance_id=clients.settings.client.get("group_instance_id"),
             partition_assignment_strategy=[self._assignor],
-            retry_backoff_ms=100,
+            retry_backoff_ms=_RETRY_BACKOFF_MS,
         )
         self._consumer.subscribe([topic], listener=_Idle(self._consumer))
-        clients.call(self._consumer.partitions_for_topic, topic)  # or the first share is empty
+        clients.call(self._consumer.partitions_for_topic, topic)  # or the first assignment is empty
         self._assignment: Assignment | None = None
         self._error: Exception | None = None
-        self._tenures = itertools.count()
+        self._epochs = itertools.count()
         self._stable, self._leaving = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="membership", daemon=True)
         self._thread.start()
@@ -92,7 +95,7 @@ class Membership:
     def _run(self) -> None:
         try:
             while not self._leaving.is_set():
-                self._consumer.poll(timeout_ms=100)
+                self._consumer.poll(timeout_ms=_POLL_MS)
                 group = self._consumer.group_metadata()
                 if group.state != MemberState.STABLE:
                     self._stable.clear()
@@ -110,7 +113,9 @@ class Membership:
         partitions = self._assignor.partitions
         kept: Mapping[int, int] = {}
         if last and (last.group.member_id, last.partitions) == (group.member_id, partitions):
-            kept = last.tenures if group.generation_id <= last.group.generation_id + 1 else {}
+            kept = (
+                last.ownership_epochs if group.generation_id <= last.group.generation_id + 1 else {}
+            )
         mine = [assigned.partition for assigned in self._consumer.assignment()]
-        tenures = {p: kept[p] if p in kept else next(self._tenures) for p in mine}
-        return Assignment(group, partitions, tenures)
+        epochs = {p: kept[p] if p in kept else next(self._epochs) for p in mine}
+        return Assignment(group, partitions, epochs)

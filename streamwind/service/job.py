@@ -1,4 +1,4 @@
-"""What a service is to do."""
+"""What a service is given to run: its networks, its settings and their history."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from streamwind.engine.settings import EngineSettings
 from streamwind.errors import InputError
 from streamwind.network import HourReadings, Network
+from streamwind.service.kafka.topics import Topics
 from streamwind.service.settings import ServiceSettings
-from streamwind.service.topics import Topics
 
-MAX_STATIONS = 500
+MAX_STATIONS = 500  # set by hand: one network is one worker's load, and can't be shared out
 
 
 @dataclass(frozen=True)
-class Plan:
+class Job:
     networks: Mapping[str, Network]
     engine: EngineSettings
     service: ServiceSettings

@@ -27,7 +27,7 @@ def serve(config: ConfigFile) -> None:
     from streamwind.readers import RecordedHours, read_observations
     from streamwind.service import logs
     from streamwind.service import serve as service
-    from streamwind.service.plan import Plan
+    from streamwind.service.job import Job
 
     settings = load_config(config)
 
@@ -41,7 +41,7 @@ def serve(config: ConfigFile) -> None:
             raise InputError(f"history: {paths[0]} has none of the network's stations")
         return hours
 
-    service.serve(Plan(settings.load_networks(), settings, settings, history))
+    service.serve(Job(settings.load_networks(), settings, settings, history))
 
 
 @reads_observations

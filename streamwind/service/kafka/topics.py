@@ -20,16 +20,6 @@ _STATE_CONFIG = {
 
 
 @dataclass(frozen=True)
-class Outgoing:
-    """A record to send. With no partition, its key chooses one."""
-
-    topic: str
-    key: bytes | None
-    value: bytes | None
-    partition: int | None = None
-
-
-@dataclass(frozen=True)
 class Topics:
     observations: str
     forecasts: str
@@ -69,6 +59,6 @@ class Topics:
         return count
 
 
-def home_partition(network: str, partitions: int) -> int:
+def partition_for(network: str, partitions: int) -> int:
     """Where Kafka's default partitioner puts records keyed by the network's name."""
     return (murmur2(network.encode()) & 0x7FFFFFFF) % partitions

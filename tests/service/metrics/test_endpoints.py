@@ -6,7 +6,7 @@ import pytest
 
 from streamwind.errors import InputError
 from streamwind.service.metrics import Metrics, MetricsServer, registry
-from streamwind.service.observations import Reason
+from streamwind.service.records.decoding import Reason
 
 
 @pytest.fixture

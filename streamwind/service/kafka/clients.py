@@ -11,7 +11,7 @@ from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
 from kafka.net.compat import KafkaNetClient
 
 from streamwind.errors import InputError
-from streamwind.service.credentials import client_options
+from streamwind.service.kafka.credentials import client_options
 from streamwind.service.settings import KafkaSettings
 
 T = TypeVar("T")

@@ -1,4 +1,4 @@
-"""The networks that live on one partition. A fault in one halts it alone."""
+"""Starts, stores and halts the networks of one partition. A fault in one halts it alone."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -10,9 +10,9 @@ from streamwind.hours import iso
 from streamwind.network import HourReadings
 from streamwind.service import logs
 from streamwind.service.batch import Batch
+from streamwind.service.job import Job
+from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.metrics import Metrics
-from streamwind.service.plan import Plan
-from streamwind.service.store import Shelf
 from streamwind.service.stream import NetworkStream
 
 
@@ -20,32 +20,30 @@ class Stopping(BaseException):
     """The service was told to stop in the middle of a warm-up, which is not worth storing."""
 
 
-def pieces(network: str) -> tuple[str, str]:
-    """The names of a network's small state and its engine's, in the state topic."""
-    return f"network/{network}/stream", f"network/{network}/engine"
-
-
-class Roster:
-    def __init__(self, plan: Plan, metrics: Metrics, shelf: Shelf) -> None:
-        self._plan, self._metrics, self._shelf = plan, metrics, shelf
+class Supervisor:
+    def __init__(self, job: Job, metrics: Metrics, store: StateStore) -> None:
+        self._job, self._metrics, self._store = job, metrics, store
         self.streams: dict[str, NetworkStream] = {}
         self.halted: dict[str, str] = {}
         """Why each network that is not in `streams` has stopped."""
-        self._moved_from: dict[str, Shelf] = {}
+        self._moved_from: dict[str, StateStore] = {}
 
-    def restore(self, name: str, shelves: Iterable[Shelf], stop: Event) -> None:
-        """Resume a network from whichever shelf has its state. A blank one learns from history."""
-        source = next((s for s in shelves if any(piece in s for piece in pieces(name))), None)
-        network, grace = self._plan.networks[name], self._plan.service.grace_seconds
+    def restore(self, name: str, stores: Iterable[StateStore], stop: Event) -> None:
+        """Resume a network from whichever store has its state. A blank one learns from history."""
+        source = next((s for s in stores if any(key in s for key in network_keys(name))), None)
+        network, grace = self._job.networks[name], self._job.service.grace_seconds
         with self.isolating(name):
-            stream = NetworkStream(network, self._plan.engine, grace, time.time())
+            stream = NetworkStream(network, self._job.engine, grace, time.time())
             if source:
-                stream.restore_state(*map(source.take, pieces(name)))
+                stream.restore_state(*map(source.load, network_keys(name)))
             if blank := stream.intake.clock is None and not stream.intake.open:
-                stream.warm_up(self._attended(self._plan.history(network), stop))
-            if blank or source is not self._shelf:
-                stream.outbox.changed, stream.outbox.learned = True, stream.intake.clock is not None
-            if source and source is not self._shelf:
+                stream.warm_up(self._with_heartbeats(self._job.history(network), stop))
+            if blank or source is not self._store:
+                stream.uncommitted.changed, stream.uncommitted.learned = (
+                    True,
+                    stream.intake.clock is not None,
+                )
+            if source and source is not self._store:
                 self._moved_from[name] = source
             self.streams[name] = stream
             self._metrics.committed(stream.engine, stream.backfill)
@@ -56,15 +54,15 @@ class Roster:
     def collect(self, batch: Batch) -> None:
         """Put each changed network's outputs and state into the batch."""
         for name, stream in list(self.streams.items()):
-            if not stream.outbox.changed:
+            if not stream.uncommitted.changed:
                 continue
-            small, large = pieces(name)
+            stream_key, engine_key = network_keys(name)
             with self.isolating(name):
-                state = self._shelf.put(small, stream.export_state())
-                if stream.outbox.learned:
-                    state += self._shelf.put(large, stream.engine.export_state())
+                state = self._store.put(stream_key, stream.export_state())
+                if stream.uncommitted.learned:
+                    state += self._store.put(engine_key, stream.engine.export_state())
                 if former := self._moved_from.pop(name, None):
-                    state += former.put(small, None) + former.put(large, None)
+                    state += former.put(stream_key, None) + former.put(engine_key, None)
                 batch.collect(stream)
                 batch.records += state
 
@@ -91,7 +89,9 @@ class Roster:
         for name in [*self.streams, *self.halted]:
             self._metrics.dropped(name)
 
-    def _attended(self, hours: Iterable[HourReadings], stop: Event) -> Iterator[HourReadings]:
+    def _with_heartbeats(
+        self, hours: Iterable[HourReadings], stop: Event
+    ) -> Iterator[HourReadings]:
         for readings in hours:
             if stop.is_set():
                 raise Stopping

@@ -51,10 +51,10 @@ class Decoder:
 
     def __init__(self, networks: Iterable[Network]) -> None:
         self._networks = {network.name: network for network in networks}
-        self._homes: dict[str, list[str]] = {}
+        self._networks_of: dict[str, list[str]] = {}
         for network in self._networks.values():
             for station in network.ids:
-                self._homes.setdefault(station, []).append(network.name)
+                self._networks_of.setdefault(station, []).append(network.name)
 
     def decode(self, value: bytes, key: bytes | None, now: float) -> tuple[str, Reading]:
         """The network's name and the reading. Any fault in the bytes raises `BadRecord`."""
@@ -71,22 +71,22 @@ class Decoder:
 
     def _locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
         station = _name(fields, "station")
-        homes = self._homes.get(station, [])
+        candidates = self._networks_of.get(station, [])
         place = "any stations file"
         if fields.get("network") is not None:
             named = _name(fields, "network")
             if named not in self._networks:
                 raise BadRecord(Reason.UNKNOWN_NETWORK, f"no network {_show(named)} is configured")
-            homes, place = [named] if named in homes else [], f"network {named!r}"
-        if not homes:
+            candidates, place = [named] if named in candidates else [], f"network {named!r}"
+        if not candidates:
             raise BadRecord(Reason.UNKNOWN_STATION, f"station {_show(station)} is not in {place}")
-        if len(homes) > 1:
-            keyed = [home for home in homes if home.encode() == key]
+        if len(candidates) > 1:
+            keyed = [name for name in candidates if name.encode() == key]
             if not keyed:
-                message = f"station {station!r} is in {len(homes)} networks; add 'network'"
+                message = f"station {station!r} is in {len(candidates)} networks; add 'network'"
                 raise BadRecord(Reason.AMBIGUOUS_STATION, message)
-            homes = keyed
-        return homes[0], self._networks[homes[0]].index[station]
+            candidates = keyed
+        return candidates[0], self._networks[candidates[0]].index[station]
 
 
 def _parse(value: bytes) -> dict[str, Any]:

@@ -1,0 +1,5 @@
+"""The records' formats, with no I/O.
+
+`decoding`: an observation's bytes in; a reading, or the reason for a dead letter, out.
+`encoding`: forecasts, alerts and dead letters in; their JSON bytes out.
+"""
