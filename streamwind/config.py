@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
-from pydantic_core import ErrorDetails
 
-from streamwind.engine.settings import EngineSettings
+from streamwind.engine.settings import EngineSettings, SettingsMistake
 from streamwind.errors import InputError
 from streamwind.network import Network
 from streamwind.readers import decode_text, read_stations
 from streamwind.service.settings import ServiceSettings
 
 PREFIX, NESTING = "STREAMWIND_", "__"
+_TYPO_LIKENESS = 0.8  # difflib's ratio; a five-letter key with one letter wrong just reaches it
 
 
 class NetworkFiles(BaseModel):
@@ -62,9 +62,8 @@ def load_config(path: Path | None) -> Config:
     try:
         return Config.model_validate(keys, context=path and path.parent)
     except ValidationError as error:
-        # A misspelt key also leaves the right one missing; the spelling is the cause.
-        fault = max(error.errors(), key=lambda fault: fault["type"] == "extra_forbidden")
-        raise InputError(f"{_place(fault, variables) or path}: {_explain(fault)}") from None
+        mistake = SettingsMistake(error)
+        raise InputError(f"{_place(mistake, variables) or path}: {_explain(mistake)}") from None
 
 
 def with_flag(config: Config, flag: str, key: str, value: object) -> Config:
@@ -74,9 +73,9 @@ def with_flag(config: Config, flag: str, key: str, value: object) -> Config:
     try:
         checked = EngineSettings.model_validate({key: value})
     except ValidationError as error:
-        fault = error.errors()[0]
-        given = f"{fault['input']!r}: " if len(fault["loc"]) > 1 else ""
-        raise InputError(f"{flag}: {given}{_cause(fault)}") from None
+        mistake = SettingsMistake(error)
+        given = f"{mistake.value!r}: " if len(mistake.location) > 1 else ""
+        raise InputError(f"{flag}: {given}{mistake.cause()}") from None
     return config.model_copy(update={key: getattr(checked, key)})
 
 
@@ -98,7 +97,8 @@ def _override_from_environment(keys: dict[str, Any]) -> dict[tuple[str, ...], st
     for variable, text in os.environ.items():
         *tables, key = names = variable.removeprefix(PREFIX).lower().split(NESTING)
         # Others share the prefix, such as STREAMWIND_PORT from Kubernetes; a near miss is a typo.
-        if not variable.startswith(PREFIX) or not get_close_matches(names[0], _TOP_KEYS, 1, 0.8):
+        resembles_a_key = get_close_matches(names[0], _TOP_KEYS, 1, _TYPO_LIKENESS)
+        if not variable.startswith(PREFIX) or not resembles_a_key:
             continue
         table, place = keys, []
         for name in tables:
@@ -117,26 +117,21 @@ def _override_from_environment(keys: dict[str, Any]) -> dict[tuple[str, ...], st
 _TOP_KEYS = list(Config.model_fields)
 
 
-def _place(fault: ErrorDetails, variables: dict[tuple[str, ...], str]) -> str:
-    """The variables that have a hand in a fault."""
-    where = fault["loc"]
+def _place(mistake: SettingsMistake, variables: dict[tuple[str, ...], str]) -> str:
+    """The variables that have a hand in a mistake."""
+    where = mistake.location
     blamed = [name for keys, name in variables.items() if keys[: len(where)] == where[: len(keys)]]
     return f"environment variable {', '.join(blamed)}" if blamed else ""
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(mistake: SettingsMistake) -> str:
     """The key and the cause, but never the value, which may be a secret."""
-    keys = [part for part in fault["loc"] if isinstance(part, str)]
-    if fault["type"] != "extra_forbidden":
-        return f"{'.'.join(keys)}: {_cause(fault)}"
-    known = {key.rsplit(".", 1)[-1]: key for key in _keys(Config, keys[:-1])}
-    (nearest,) = get_close_matches(keys[-1].lower(), known, 1, cutoff=0)
-    return f"unknown key {'.'.join(keys)!r}; did you mean {known[nearest]!r}?"
-
-
-def _cause(fault: ErrorDetails) -> str:
-    message = fault["msg"].removeprefix("Value error, ")
-    return message.replace("valid tuple", 'list, like ["a", "b"]').replace("Tuple", "The list")
+    if not mistake.unknown_key:
+        return f"{mistake.key}: {mistake.cause()}"
+    *tables, name = mistake.names
+    known = {key.rsplit(".", 1)[-1]: key for key in _keys(Config, tables)}
+    (nearest,) = get_close_matches(name.lower(), known, 1, cutoff=0)
+    return f"unknown key {mistake.key!r}; did you mean {known[nearest]!r}?"
 
 
 def _keys(table: type[BaseModel], near: list[str], prefix: str = "") -> list[str]:

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import track
 from rich.table import Table
 
+from streamwind.replay.report.findings import shown
 from streamwind.replay.run import ALERTS, FORECASTS, REPORT, SCORES
 
 T = TypeVar("T")
@@ -48,7 +49,8 @@ def show_scores(scores: dict[str, Any], out: Path) -> None:
     for name, model in scores["models"].items():
         for horizon, figures in model["horizons"].items():
             styles = {"crps": ".3f", "crps_ratio": ".3f", "coverage_90": ".1%"}
-            table.add_row(name, horizon, *(_shown(figures[k], s) for k, s in styles.items()))
+            cells = [shown(figures[key], style, missing="-") for key, style in styles.items()]
+            table.add_row(name, horizon, *cells)
     Console(markup=False, highlight=False).print(table)
 
     alerts = scores["alerts"]
@@ -61,7 +63,3 @@ def show_scores(scores: dict[str, Any], out: Path) -> None:
     print(f"Alarms with no cut-out after them: {alarms['false']} of {alarms['raised']}.")
     print(f"Wrote {FORECASTS}, {ALERTS} and {SCORES} in {out}")
     print(f"Open {out / REPORT} in a browser for the charts.")
-
-
-def _shown(figure: float | None, style: str) -> str:
-    return "-" if figure is None else format(figure, style)

@@ -10,9 +10,10 @@ from streamwind.errors import InputError
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
 
+# These two bound the size of a forecast's record; set by hand.
 MAX_SAMPLES = 20_000
 MAX_QUANTILES = 200
-MAX_HORIZON = 24
+MAX_HORIZON = 24  # hours; one daily cycle
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -66,18 +67,37 @@ class EngineSettings(BaseModel):
         return tuple(sorted(set(levels)))
 
 
+class SettingsMistake:
+    """One of pydantic's errors in a user's words, for a file, a flag or a Python call."""
+
+    def __init__(self, error: ValidationError) -> None:
+        # A misspelt key also leaves the right one missing; the spelling is the cause.
+        fault = max(error.errors(), key=lambda fault: fault["type"] == "extra_forbidden")
+        self.unknown_key = fault["type"] == "extra_forbidden"
+        self.location, self.value = fault["loc"], fault["input"]
+        self.names = [part for part in self.location if isinstance(part, str)]
+        self.key = ".".join(self.names)
+        self._message = fault["msg"].removeprefix("Value error, ")
+
+    def cause(self, in_python: bool = False) -> str:
+        """What is wrong with the value. Outside Python there are no tuples to speak of."""
+        if in_python:
+            return self._message.replace("valid tuple", "list")
+        example = 'list, like ["a", "b"]'
+        return self._message.replace("valid tuple", example).replace("Tuple", "The list")
+
+
 def checked_settings(**keys: object) -> EngineSettings:
     """Settings from a Python caller's arguments."""
     try:
         return EngineSettings.model_validate(keys)
     except ValidationError as error:
-        fault = error.errors()[0]
-        key = ".".join(part for part in fault["loc"] if isinstance(part, str))
-        cause = fault["msg"].removeprefix("Value error, ").replace("valid tuple", "list")
-        if fault["type"] == "extra_forbidden":
-            guesses = get_close_matches(key, EngineSettings.model_fields, 1)
+        mistake = SettingsMistake(error)
+        cause = mistake.cause(in_python=True)
+        if mistake.unknown_key:
+            guesses = get_close_matches(mistake.key, EngineSettings.model_fields, 1)
             cause = "unknown setting" + "".join(f"; did you mean {name!r}?" for name in guesses)
-        raise InputError(f"{key}: {cause}") from None
+        raise InputError(f"{mistake.key}: {cause}") from None
 
 
 def checked_horizon(hours: object, least: int = 1) -> int:

@@ -13,6 +13,10 @@ from streamwind.inla.solver import Solver
 
 SolverName = Literal["auto", "banded", "cholmod"]
 
+# Costs, fitted to timings of one factorisation at up to 400 sites.
+_BANDED_POWER = 3
+_CHOLMOD_FACTOR, _CHOLMOD_POWER = 100, 2.5
+
 
 def cholmod_is_installed() -> bool:
     """Say whether scikit-sparse can be imported."""
@@ -22,11 +26,10 @@ def cholmod_is_installed() -> bool:
 def faster_solver(observed_nodes: int, mesh_nodes: int) -> SolverName:
     """Compare the solvers by a model of their cost, so that the choice never depends on a clock.
 
-    The powers and the constant follow timings of one factorisation, at up to 400 sites. The band
-    grows faster, but starts so far ahead that it is overtaken only beyond 10,000.
+    The band's cost grows faster, but starts so low that it is overtaken only beyond 10,000 sites.
     """
-    banded = observed_nodes**3
-    cholmod = 100 * mesh_nodes**2.5
+    banded = observed_nodes**_BANDED_POWER
+    cholmod = _CHOLMOD_FACTOR * mesh_nodes**_CHOLMOD_POWER
     return "cholmod" if cholmod < banded else "banded"
 
 

@@ -21,7 +21,7 @@ class Effects:
     period: int
     cycle_prior: Prior
     slopes: int = 0
-    slope_precision: float = 0.001
+    slope_precision: float = 0.001  # R-INLA's default for a fixed effect
 
     @property
     def size(self) -> int:

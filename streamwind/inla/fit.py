@@ -12,11 +12,12 @@ from streamwind.inla.model import LatentModel
 from streamwind.inla.optimise import climb, measure_curvature
 from streamwind.inla.priors import correlation_from
 
+# Set by hand, trading a refit's time against its distance from a cold fit.
 _LATENT_TOLERANCE = 1e-3  # in η, so a thousandth of a quantile
-_COLD_TOLERANCE = 1e-4
+_COLD_TOLERANCE = 1e-4  # in log posterior, as the next
 _WARM_TOLERANCE = 0.2  # θ is then within 0.63 posterior standard deviations of its mode
-_CURVATURE_LIFE = 96  # gradients
-_ESCAPE_AFTER = 0.2  # of the window
+_CURVATURE_LIFE = 96  # gradients, before the curvature is measured afresh
+_ESCAPE_AFTER = 0.2  # of the window, before a θ in its prior's trap gets a cold fit
 
 
 @dataclass(frozen=True)

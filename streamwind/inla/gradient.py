@@ -9,6 +9,9 @@ from streamwind.inla.banded import BandedFactor
 from streamwind.inla.laplace import Conditional, Laplace
 from streamwind.inla.moments import FieldMoments, covariances
 
+_DIFFERENCE_STEP = 1e-3  # in θ; a central difference then errs by about its square
+_MODE_TOLERANCE = 1e-8  # in η; far below the step, by which the mode's error is divided
+
 
 def gradient(laplace: Laplace) -> Floats:
     """Return the gradient: from H⁻¹ where the solver gives its blocks, or else by refitting."""
@@ -20,7 +23,9 @@ def gradient(laplace: Laplace) -> Floats:
 
 def gradient_by_refitting(laplace: Laplace) -> Floats:
     """Difference the log posterior itself, which takes two fits for each hyperparameter."""
-    return _differences(lambda at: laplace.moved_to(at, 1e-8).log_posterior, laplace.theta, 1e-3)
+    return _differences(
+        lambda at: laplace.moved_to(at, _MODE_TOLERANCE).log_posterior, laplace.theta
+    )
 
 
 def _gradient_from_moments(laplace: Laplace, factor: BandedFactor) -> Floats:
@@ -63,6 +68,7 @@ def _gradient_from_moments(laplace: Laplace, factor: BandedFactor) -> Floats:
     return np.concatenate(parts) + _differences(model.log_prior, laplace.theta)
 
 
-def _differences(function: Callable[[Floats], float], at: Floats, step: float = 1e-3) -> Floats:
-    shifts = step * np.eye(len(at))
-    return np.array([function(at + shift) - function(at - shift) for shift in shifts]) / (2 * step)
+def _differences(function: Callable[[Floats], float], at: Floats) -> Floats:
+    shifts = _DIFFERENCE_STEP * np.eye(len(at))
+    rises = np.array([function(at + shift) - function(at - shift) for shift in shifts])
+    return rises / (2 * _DIFFERENCE_STEP)

@@ -15,7 +15,9 @@ from streamwind.inla.laplace import Laplace
 from streamwind.inla.optimise import measure_curvature
 from streamwind.inla.posterior import Posterior
 
-_STRETCH = 1.1  # the design's radius over √dimensions; above 1, so that the centre has weight
+# The design's radius over √dimensions, R-INLA's f0; above 1, so that the centre has weight.
+_STRETCH = 1.1
+_FALL_LIMITS = (0.5, 8)  # in log posterior; they keep a width within twice or half the Gaussian's
 
 
 def central_composite_design(dimensions: int) -> tuple[Floats, Floats]:
@@ -52,4 +54,4 @@ def integrate(mode: Laplace) -> Posterior:
 def _half_widths(mode: Laplace, axes: Floats) -> Floats:
     """Allow for skewness: scale each axis so that two of it lower the log posterior by two."""
     heights = np.array([mode.moved_to(mode.theta + 2 * axis).log_posterior for axis in axes])
-    return np.sqrt(2 / (mode.log_posterior - heights).clip(0.5, 8))
+    return np.sqrt(2 / (mode.log_posterior - heights).clip(*_FALL_LIMITS))

@@ -14,9 +14,12 @@ from streamwind.inla.model import LatentModel
 from streamwind.inla.priors import correlation_from
 from streamwind.inla.system import BorderedSystem
 
+# Newton's method's limits, set by hand.
+_TOLERANCE = 1e-4  # in η
 _MOST_STEPS = 100
+_MOST_HALVINGS = 20  # down to a millionth of the step
 _LONGEST_STEP = 3.0  # in η; the likelihoods' curvature changes e-fold over about 1
-_SLOW_CONTRACTION = 0.3
+_SLOW_CONTRACTION = 0.3  # a step above this share of the last asks for a new factorisation
 _ROUNDING = 1e-3  # a fall in log density that may be rounding error, and does no harm if not
 
 
@@ -106,7 +109,7 @@ class Laplace:
         """The log of p(θ, y), which is p(θ | y) up to a constant."""
         return self.log_evidence + self.model.log_prior(self.theta)
 
-    def moved_to(self, theta: Floats, tolerance: float = 1e-4) -> "Laplace":
+    def moved_to(self, theta: Floats, tolerance: float = _TOLERANCE) -> "Laplace":
         """Approximate at a nearby θ, starting from this mode and this factorisation."""
         return approximate(Conditional(self.model, theta), self.latent, self.system, tolerance)
 
@@ -115,7 +118,7 @@ def approximate(
     conditional: Conditional,
     start: Floats,
     system: BorderedSystem | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = _TOLERANCE,
 ) -> Laplace:
     """Find the mode by Newton's method, to within `tolerance` in every predictor.
 
@@ -142,7 +145,7 @@ def approximate(
 
 def _advance(conditional: Conditional, point: Point, step: Floats) -> Point:
     """Take the step, halving it until the density does not fall."""
-    for halvings in range(20):
+    for halvings in range(_MOST_HALVINGS):
         trial = conditional.at(point.latent + step / 2**halvings)
         if trial.value > point.value - _ROUNDING:
             return trial

@@ -10,9 +10,11 @@ from scipy.spatial.distance import pdist
 
 from streamwind.arrays import Floats, Ints
 
+# Set by hand. The tests hold the resulting field to the exact Matérn covariance.
 _EDGES_ACROSS = 16  # inner triangles across the points' diameter
 _MERGED_WITHIN = 0.02  # of an inner edge
 _LAYERS = ((1, 0.15), (2, 0.4), (4, 0.9))  # (edge in inner edges, reach in diameters)
+_CLEARANCE = 0.55  # of a layer's edge, between its nodes and earlier ones; it avoids slivers
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def build_mesh(points: Floats) -> tuple[Mesh, Ints]:
         spacing = multiple * edge
         lattice = centre + _lattice(spacing, radius - spacing / 2)
         near = KDTree(points).query(lattice)[0] < reach * diameter
-        clear = KDTree(nodes).query(lattice)[0] > 0.55 * spacing
+        clear = KDTree(nodes).query(lattice)[0] > _CLEARANCE * spacing
         nodes = np.vstack([nodes, lattice[near & clear]])
     nodes = np.vstack([nodes, centre + _circle(_LAYERS[-1][0] * edge, radius)])
     return Mesh(nodes, Delaunay(nodes - centre).simplices.astype(np.int64)), node_of_point

@@ -10,10 +10,13 @@ from streamwind.inla.errors import FitError
 from streamwind.inla.gradient import gradient
 from streamwind.inla.laplace import Laplace
 
-_MOST_STEPS = 60
-_LONGEST_STEP = 1.0
+_MOST_STEPS = 60  # set by hand, as are the line search's limits
+_MOST_SHORTENINGS, _SHORTEN_BY = 5, 3
+_LONGEST_STEP = 1.0  # in θ, so a factor of e in a precision or a range
 _LEAST_CURVATURE = 0.1  # a posterior standard deviation of about 3, wider than any of the priors
-_PROBE = 0.005
+_DIFFERENCE_STEP = 0.005  # in θ, for the Hessian; set by hand
+_MODE_TOLERANCE = 1e-6  # in η; far below that step, by which the mode's error is divided
+_DAMPING = 0.2  # Powell's (1978) own value
 
 
 class Summit(NamedTuple):
@@ -27,10 +30,10 @@ class Summit(NamedTuple):
 
 def measure_curvature(laplace: Laplace) -> Floats:
     """Return the negative Hessian of the log posterior, made positive definite."""
-    probes = [laplace.theta, *(laplace.theta + _PROBE * np.eye(len(laplace.theta)))]
+    probes = [laplace.theta, *(laplace.theta + _DIFFERENCE_STEP * np.eye(len(laplace.theta)))]
     # Differences magnify any error in the latent modes, so the first is refined too.
-    here, *around = (gradient(laplace.moved_to(probe, 1e-6)) for probe in probes)
-    rows = (here - np.array(around)) / _PROBE
+    here, *around = (gradient(laplace.moved_to(probe, _MODE_TOLERANCE)) for probe in probes)
+    rows = (here - np.array(around)) / _DIFFERENCE_STEP
     if not np.isfinite(rows).all():
         raise FitError("the hyperparameters' curvature is not finite")
     values, vectors = np.linalg.eigh((rows + rows.T) / 2)
@@ -59,9 +62,9 @@ def climb(laplace: Laplace, curvature: Floats, tolerance: float) -> Summit:
 
 def _step_up(laplace: Laplace, step: Floats) -> Laplace | None:
     """Take the step, shortening it until the fit succeeds and the log posterior rises."""
-    for shortenings in range(5):
+    for shortenings in range(_MOST_SHORTENINGS):
         try:
-            trial = laplace.moved_to(laplace.theta + step / 3**shortenings)
+            trial = laplace.moved_to(laplace.theta + step / _SHORTEN_BY**shortenings)
             if trial.log_posterior > laplace.log_posterior:
                 return trial
         except FitError:
@@ -73,8 +76,8 @@ def _updated(curvature: Floats, step: Floats, fall: Floats) -> Floats:
     """Apply the BFGS update for a `fall` in gradient, with Powell's damping to keep it definite."""
     expected = curvature @ step
     expected_bend, bend = step @ expected, step @ fall
-    if bend < 0.2 * expected_bend:
-        share = 0.8 * expected_bend / (expected_bend - bend)
+    if bend < _DAMPING * expected_bend:
+        share = (1 - _DAMPING) * expected_bend / (expected_bend - bend)
         fall = share * fall + (1 - share) * expected
     learned = np.outer(fall, fall) / (step @ fall) - np.outer(expected, expected) / expected_bend
     return np.asarray(curvature + learned)

@@ -13,7 +13,15 @@ from functools import lru_cache
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-LARGEST_TAIL_SHAPE = 0.5
+LARGEST_TAIL_SHAPE = 0.5  # as in R-INLA; beyond it the variance is infinite
+
+# Where a cold fit starts, in θ. The first is R-INLA's default, and the rest are set by hand.
+_START_LOG_PRECISION = 4.0
+_START_LOG_DEVIATION = math.log(0.5)
+_START_CORRELATION = 3.0  # ρ = 0.9
+_START_TAIL_SHAPE = -1.7  # ξ = 0.08
+_START_DIFFUSE_PRECISION = 4.0  # τ itself, not θ
+_TRAP_LOG_PRECISION = math.log(1000)  # a deviation of 0.03, below which an effect is as good as off
 
 
 @dataclass(frozen=True)
@@ -54,19 +62,20 @@ def diffuse_precision_prior(name: str, shape: float, rate: float) -> Prior:
     The posterior then has a second mode at the prior's own, where the effect is switched off.
     A short window can fall into it, so a cold fit starts well below.
     """
-    return replace(gamma_prior(name, shape, rate, start=4.0), trap=math.log(1000))
+    prior = gamma_prior(name, shape, rate, start=_START_DIFFUSE_PRECISION)
+    return replace(prior, trap=_TRAP_LOG_PRECISION)
 
 
 def deviation_prior(name: str, limit: float, chance: float) -> Prior:
     """Give θ = log σ the PC prior with P(σ > limit) = chance."""
     log_density = _exponential_in_power(-math.log(chance) / limit, 1.0)
-    return Prior(name, math.exp, log_density, math.log(0.5))
+    return Prior(name, math.exp, log_density, _START_LOG_DEVIATION)
 
 
 def precision_prior(name: str, limit: float, chance: float) -> Prior:
     """Give θ = log τ the PC prior with P(1/√τ > limit) = chance."""
     log_density = _exponential_in_power(-math.log(chance) / limit, -0.5)
-    return Prior(name, math.exp, log_density, 4.0)
+    return Prior(name, math.exp, log_density, _START_LOG_PRECISION)
 
 
 def range_prior(name: str, limit: float, chance: float) -> Prior:
@@ -85,7 +94,7 @@ def correlation_prior(name: str, limit: float, chance: float) -> Prior:
         log_jacobian = theta + 3 * math.log(distance) - math.log(2)
         return _truncated_log_density(distance, rate) + log_jacobian
 
-    return Prior(name, correlation_from, log_density, 3.0)
+    return Prior(name, correlation_from, log_density, _START_CORRELATION)
 
 
 def tail_prior(name: str, limit: float, chance: float) -> Prior:
@@ -98,7 +107,7 @@ def tail_prior(name: str, limit: float, chance: float) -> Prior:
         jacobian = distance * (1 - shape / 2) / (1 - shape) / (1 + math.exp(theta))
         return _truncated_log_density(distance, rate) + math.log(jacobian)
 
-    return Prior(name, tail_shape_from, log_density, -1.7)
+    return Prior(name, tail_shape_from, log_density, _START_TAIL_SHAPE)
 
 
 def _exponential_in_power(rate: float, power: float) -> Callable[[float], float]:

@@ -5,7 +5,7 @@ import logging
 from datetime import UTC, datetime
 from typing import Any
 
-QUIET_SECONDS = 30.0
+QUIET_SECONDS = 30.0  # between two lines of one kind; set by hand
 
 _log = logging.getLogger("streamwind.service")
 

@@ -18,7 +18,7 @@ from streamwind.service.kafka.topics import Topics
 from streamwind.service.records import encoding
 from streamwind.service.settings import KafkaSettings
 
-FLUSH_EVERY = 20_000  # records; the client's own buffer has no bound
+FLUSH_EVERY = 20_000  # records, set by hand: the client's own buffer has no bound
 
 log = logging.getLogger(__name__)
 

@@ -18,7 +18,7 @@ from streamwind.service.records.decoding import Reason
 from streamwind.service.supervisor import Stopping
 from streamwind.service.worker import Worker
 
-RETRY_SECONDS = 1.0
+RETRY_SECONDS = 1.0  # as long as the clients' longest back-off
 # Refusals that no retry can mend.
 _MISCONFIGURED = (
     errors.AuthorizationError,

@@ -39,10 +39,8 @@ class Supervisor:
             if blank := stream.intake.clock is None and not stream.intake.open:
                 stream.warm_up(self._with_heartbeats(self._job.history(network), stop))
             if blank or source is not self._store:
-                stream.uncommitted.changed, stream.uncommitted.learned = (
-                    True,
-                    stream.intake.clock is not None,
-                )
+                stream.uncommitted.changed = True
+                stream.uncommitted.learned = stream.intake.clock is not None
             if source and source is not self._store:
                 self._moved_from[name] = source
             self.streams[name] = stream

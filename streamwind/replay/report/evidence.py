@@ -10,10 +10,10 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Forecast, Issue
 from streamwind.network import HourReadings
 
-HOURS_BEFORE, HOURS_AFTER = 24, 18  # a storm's peak
-STORMS = 6
+HOURS_BEFORE, HOURS_AFTER = 24, 18  # a storm's peak; chosen by eye, to show its rise and fall
+STORMS = 6  # three rows of two charts
 SECTORS = 12  # of 30°, so that directions in tens of degrees fall evenly into them
-SPEED_CLASSES = (5.0, 10.0, 15.0)  # the edges between them, m/s
+SPEED_CLASSES = (5.0, 10.0, 15.0)  # the edges between them, in round m/s
 
 
 @dataclass(frozen=True)

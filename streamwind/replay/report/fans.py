@@ -18,7 +18,7 @@ from streamwind.replay.report.evidence import Moment, Storm
 
 BANDS = {(0.01, 0.99): "#dcecf7", (0.05, 0.95): "#aed3ec", (0.25, 0.75): "#6fb0db"}
 ALERT_COLOURS = {Level.WATCH: YELLOW, Level.WARNING: ORANGE, Level.CUT_OUT: "#8c3200"}
-LEAST_SHOWN = 2
+LEAST_SHOWN = 2  # one row of charts
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from streamwind.models.registry import BASELINE
 
 Record = dict[str, Any]
 
+# Where a verdict changes. These are judgements of what matters to a reader, not tests of chance.
 ENOUGH_CASES = 200  # to say anything of a 99% quantile
-TRUE_COVERAGE = (0.87, 0.93)
-TRUE_TAIL = 0.02
+TRUE_COVERAGE = (0.87, 0.93)  # three points either side of the interval's 90%
+TRUE_TAIL = 0.02  # twice the share that should pass the 99% quantile
 ENOUGH_ALERTED, TRUE_FACTOR = 30, 1.5  # hours that cut-out followed, against those expected
 SAME_STORM = timedelta(hours=12)  # between one station's onset and the next's
 
@@ -69,6 +70,14 @@ def counted(number: float, noun: str) -> str:
     ('1 hour', '2.5 hours', '1,200 storms')
     """
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def shown(figure: float | None, style: str, missing: str = "–") -> str:
+    """
+    >>> shown(0.9, ".1%"), shown(None, ".1%"), shown(float("nan"), ".3f", missing="-")
+    ('90.0%', '–', '-')
+    """
+    return missing if figure is None or figure != figure else format(figure, style)
 
 
 def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:

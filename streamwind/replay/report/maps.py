@@ -17,8 +17,8 @@ from streamwind.network import Network
 from streamwind.replay.report.drawing import GREY, label_points, series_style, svg
 from streamwind.replay.report.evidence import SECTORS
 
-WIDTH = 4.7  # inches
-LABEL_LENGTH = 12
+WIDTH = 4.7  # inches, half of the page
+LABEL_LENGTH = 12  # characters; chosen by eye, as are the charts' sizes and margins
 LABEL_SIDES = np.array([(1, 0), (-1, 0), (0, -1), (0, 1)])
 
 

@@ -12,9 +12,16 @@ from streamwind.models.registry import BASELINE
 from streamwind.replay.report import charts, fans, maps
 from streamwind.replay.report.drawing import house_style, series_style
 from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
-from streamwind.replay.report.findings import Record, counted, findings, network_storms, share
+from streamwind.replay.report.findings import (
+    Record,
+    counted,
+    findings,
+    network_storms,
+    share,
+    shown,
+)
 
-SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24")
+SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24")  # as many columns as the page has room for
 
 
 def render(
@@ -63,13 +70,9 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"shown": _shown, "when": _when, "counted": counted, "share": share}
+    templates.filters |= {"shown": shown, "when": _when, "counted": counted, "share": share}
     templates.filters["into"] = lambda value, pattern: pattern.format(value)
     return templates
-
-
-def _shown(figure: float | None, style: str) -> str:
-    return "–" if figure is None or figure != figure else format(figure, style)
 
 
 def _when(time: datetime | str) -> str:

@@ -16,9 +16,10 @@ from streamwind.service.settings import KafkaSettings
 
 T = TypeVar("T")
 
-TIMEOUT_SECONDS = 45.0
-STOPPING_SECONDS = 5.0
+TIMEOUT_SECONDS = 45.0  # between the client's time-outs for a request, 30 s, and a transaction, 60
+STOPPING_SECONDS = 5.0  # half of the 10 s that Docker allows a container to stop
 
+# The times and sizes are set by hand, for quick recovery; [kafka.client] overrides them.
 _DEFAULTS: dict[str, Any] = {
     "client_id": "streamwind",
     "bootstrap_timeout_ms": 5000,

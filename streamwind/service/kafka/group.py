@@ -113,9 +113,8 @@ class Membership:
         partitions = self._assignor.partitions
         kept: Mapping[int, int] = {}
         if last and (last.group.member_id, last.partitions) == (group.member_id, partitions):
-            kept = (
-                last.ownership_epochs if group.generation_id <= last.group.generation_id + 1 else {}
-            )
+            missed_a_generation = group.generation_id > last.group.generation_id + 1
+            kept = {} if missed_a_generation else last.ownership_epochs
         mine = [assigned.partition for assigned in self._consumer.assignment()]
         epochs = {p: kept[p] if p in kept else next(self._epochs) for p in mine}
         return Assignment(group, partitions, epochs)

@@ -11,6 +11,7 @@ from kafka.partitioner import murmur2
 from streamwind.service import logs
 
 # Short segments let compaction keep up, so that a restart reads little besides the newest state.
+# Kafka's defaults are 1 GiB, a week and 0.5; these are set by hand.
 _STATE_CONFIG = {
     "cleanup.policy": "compact",
     "segment.bytes": str(64 * 1024 * 1024),

@@ -10,6 +10,8 @@ DIRECTIONS = ("worse", "better")
 # ADWIN's bound has a term for values that span 0 to 1, which would drown shares that move by
 # hundredths. At this scale their own variance decides.
 SCALE = 20.0
+# In hours, set by hand: three checks a day, and a whole daily cycle on each side of a change.
+CHECK_EVERY, SHORTEST_WINDOW = 8, 24
 
 
 class SkillDrift:
@@ -20,7 +22,7 @@ class SkillDrift:
     """
 
     def __init__(self) -> None:
-        self._detector = ADWIN(clock=8, min_window_length=24)
+        self._detector = ADWIN(clock=CHECK_EVERY, min_window_length=SHORTEST_WINDOW)
 
     def update(self, crps: Floats, baseline: Floats) -> str | None:
         """Take an hour's scores by station, and give the direction of a drift that it reveals."""

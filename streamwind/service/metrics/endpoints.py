@@ -13,6 +13,7 @@ from streamwind.errors import InputError
 from streamwind.service.metrics.registry import Metrics
 
 TEXT_FORMAT = "text/plain; version=0.0.4; charset=utf-8"
+COMPRESS_ABOVE_BYTES = 1024  # a smaller answer fits in one packet as it is
 
 
 class MetricsServer(socketserver.ThreadingTCPServer):
@@ -80,7 +81,7 @@ class _Handler(BaseHTTPRequestHandler):
     def _send(self, status: HTTPStatus, body: bytes) -> None:
         self.send_response(status)
         self.send_header("Content-Type", TEXT_FORMAT)
-        if len(body) > 1024 and "gzip" in self.headers.get("Accept-Encoding", ""):
+        if len(body) > COMPRESS_ABOVE_BYTES and "gzip" in self.headers.get("Accept-Encoding", ""):
             body = gzip.compress(body, compresslevel=1)
             self.send_header("Content-Encoding", "gzip")
         self.send_header("Content-Length", str(len(body)))

@@ -9,7 +9,7 @@ from streamwind.engine.issue import Issue
 from streamwind.models.base import Status
 from streamwind.service.metrics.exposition import ArrayGauge, Block
 
-LEVELS = (0.05, 0.5, 0.95, 0.99)
+LEVELS = (0.05, 0.5, 0.95, 0.99)  # the median, the central 90% interval and the tail
 
 
 def _gauge(name: str, meaning: str) -> ArrayGauge:

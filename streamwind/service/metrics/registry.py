@@ -26,8 +26,8 @@ from streamwind.service.metrics.exposition import Block, render
 from streamwind.service.metrics.view import View
 
 FAULTS = ("stuck", "impossible")
-REFIT_BUCKETS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
-STUCK_AFTER_SECONDS = 300.0
+REFIT_BUCKETS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)  # seconds, by half decades
+STUCK_AFTER_SECONDS = 300.0  # set by hand, well above the longest wait for a broker
 
 
 @dataclass

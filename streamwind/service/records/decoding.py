@@ -13,10 +13,11 @@ from streamwind.errors import InputError
 from streamwind.network import Network
 from streamwind.network.units import METRES_PER_SECOND, clean_direction, clean_speed, parse_unit
 
+# Both are far beyond any real record, and bound what a bad one costs.
 MAX_RECORD_BYTES = 65_536
 MAX_NESTING = 32
-FUTURE_SECONDS = 3600
-JITTER_SECONDS = 30
+FUTURE_SECONDS = 3600  # the hour now under way ends no later
+JITTER_SECONDS = 30  # half of the shortest interval
 
 _NO_VALUE = (None, "")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)

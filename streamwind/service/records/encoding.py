@@ -15,7 +15,7 @@ from streamwind.service.records.decoding import MAX_RECORD_BYTES, Reason
 from streamwind.state import State
 
 SCHEMA = 1
-SAMPLE_DECIMALS = 2
+SAMPLE_DECIMALS = 2  # 0.01 m/s is finer than an anemometer reads
 
 
 def encode(message: dict[str, Any]) -> bytes:
