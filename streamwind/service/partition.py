@@ -45,7 +45,7 @@ class Partition:
     ) -> None:
         self._context, self.producer, self._store = context, producer, store
         self.number = store.partition
-        self.ownership_epoch = assignment.ownership_epochs[self.number]
+        self._ownership_epoch = assignment.ownership_epochs[self.number]
         self.source = TopicPartition(context.job.topics.observations, self.number)
         count = assignment.partitions
         self._partition_of = {name: partition_for(name, count) for name in context.job.networks}
@@ -55,6 +55,10 @@ class Partition:
         self.position = 0
         self._checkpoint = Checkpoint(0)
         self._begin()
+
+    def is_held_in(self, assignment: Assignment) -> bool:
+        """Whether this worker still has the partition, and no other can have had it meanwhile."""
+        return assignment.ownership_epochs.get(self.number) == self._ownership_epoch
 
     def restore(self, stores: list[StateStore], first_offset: int) -> None:
         """Resume from the state topic. `first_offset` serves where that has no checkpoint."""
@@ -146,10 +150,7 @@ class Partition:
 
     def _transact(self, batch: Batch, offsets: dict[Any, Any]) -> None:
         assignment = self._context.membership.current(TIMEOUT_SECONDS)
-        if (
-            assignment is None
-            or assignment.ownership_epochs.get(self.number) != self.ownership_epoch
-        ):
+        if assignment is None or not self.is_held_in(assignment):
             raise transaction.Fenced
         transaction.commit(self.producer, batch.records, offsets, assignment.group)
 
@@ -158,9 +159,8 @@ class Partition:
         self._begun, self._bytes = time.monotonic(), 0
 
     def _close_hours(self, name: str, now: float, caught_up: bool) -> None:
-        while (
-            stream := self.supervisor.streams.get(name)
-        ) and not self._context.clients.stop.is_set():
+        stop = self._context.clients.stop
+        while (stream := self.supervisor.streams.get(name)) and not stop.is_set():
             with self.supervisor.isolating(name):
                 before = len(stream.uncommitted.forecasts)
                 if not stream.close_hour(now, caught_up):

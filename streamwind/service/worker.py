@@ -66,7 +66,7 @@ class Worker:
 
     def _follow(self, assignment: Assignment) -> None:
         for partition in list(self._partitions.values()):
-            if assignment.ownership_epochs.get(partition.number) != partition.ownership_epoch:
+            if not partition.is_held_in(assignment):
                 self._release(partition)
         if gained := sorted(assignment.ownership_epochs.keys() - self._partitions.keys()):
             self._take_over(assignment, gained)
