@@ -26,6 +26,7 @@ _OPTIONS = {
     "direction_column": ("NAME", "The direction that the wind comes from."),
     "time_column": ("NAME", "The time; or several, as in 'date,hour'."),
     "station_column": ("NAME", "The station's identifier."),
+    "power_column": ("NAME", "A turbine's active power, in kW unless its name says W or MW."),
 }
 
 
@@ -56,20 +57,32 @@ def reads_observations(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def read_and_report(paths: list[Path], options: "ReadOptions") -> "Observations":
+def read_and_report(
+    paths: list[Path], options: "ReadOptions", hours_only: bool = False
+) -> "Observations":
     """Read, and say on stderr what was assumed, kept and dropped."""
     from streamwind.readers import read_observations
 
-    observations = read_observations(paths, options)
+    observations = read_observations(paths, options, hours_only=hours_only)
     for report in observations.reports:
         print(*report.lines(), sep="\n", file=sys.stderr)
     return observations
 
 
 @reads_observations
-def convert(paths: ObservationPaths, options: "ReadOptions") -> None:
+def convert(
+    paths: ObservationPaths,
+    options: "ReadOptions",
+    records: Annotated[
+        bool, typer.Option("--records", help="Print the records at their own length, with power.")
+    ] = False,
+) -> None:
     """Print clean hourly CSV, and on stderr what was assumed."""
     from streamwind.readers import write_clean
 
-    write_clean(read_and_report(paths, options).table, sys.stdout.buffer)
+    if records:
+        table = read_and_report(paths, options).records
+    else:
+        table = read_and_report(paths, options, hours_only=True).table
+    write_clean(table, sys.stdout.buffer)
     sys.stdout.flush()

@@ -1,4 +1,4 @@
-"""The clean hourly CSV: `time,station,speed,direction,gust`."""
+"""The clean CSV that `convert` prints, of hours or of records."""
 
 import math
 import re

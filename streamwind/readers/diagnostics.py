@@ -11,7 +11,7 @@ from streamwind.errors import InputError
 
 # Runs of lines, and characters of a user's text, that keep a message to a few lines of a terminal.
 _MOST_SHOWN, _LONGEST_QUOTE = 12, 60
-_TOPICS = "skipped format station time zone records speed unit direction gust warning"
+_TOPICS = "skipped format station time zone records speed unit direction gust power warning"
 
 
 class NoWindError(InputError):

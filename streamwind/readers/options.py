@@ -20,6 +20,7 @@ class ReadOptions:
     direction_column: str | None = None
     time_column: str | None = None
     station_column: str | None = None
+    power_column: str | None = None
 
     def __post_init__(self) -> None:
         if self.stamp not in (None, "start", "end"):

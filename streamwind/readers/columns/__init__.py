@@ -1,4 +1,4 @@
-"""In: a `Table`. Out: which of its columns hold the time, the station and the wind.
+"""In: a `Table`. Out: which of its columns hold the time, the station, the wind and the power.
 
 `labels` reads a column's name with the words of `vocabulary`. Each `find_` module chooses among
 the columns, by name and by content.

@@ -13,7 +13,7 @@ _LOWER = rf"[^\W\d_{_UPPER}]"
 _WORD = re.compile(rf"[{_UPPER}]+(?!{_LOWER})|[{_UPPER}]?{_LOWER}+|\d+(?:\.\d+)?")
 _PIECE = re.compile(r"(?:[^\s_,;:=()\[\]{}\"]|(?<=0),(?=1))+")
 _GLUED_UNIT = re.compile(r"(?i:(?<=[a-z\d.-])(mph|km?ph|kmh|kts|knots|mps)|(?<=[.-])(kn|kt|ms))$")
-_PERIOD = re.compile(r"(?i)(?<![a-z\d])\d+[ _-]?(min\w{0,4}?|mn|h|hr|hour|sec|s)(?![a-z])")
+PERIOD = re.compile(r"(?i)(?<![a-z\d])\d+[ _-]?(min\w{0,4}?|mn|h|hr|hour|sec|s)(?![a-z])")
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)")
 _SCALED = re.compile(
     r"(?i)beaufort|(?<![a-z])(bft|tenths?|miles|[x*×/] ?10+|10+ ?[x*×]|0[.,]0*1)(?![a-z\d])"
@@ -51,7 +51,7 @@ def label(name: str) -> Label:
     if found := units_in(name):
         unit, start, end = found[-1]
         text = name[:start].ljust(end) + name[end:]
-    text = _PERIOD.sub(lambda period: " " * len(period[0]), text)
+    text = PERIOD.sub(lambda period: " " * len(period[0]), text)
     kinds = {match: _kind(match[0]) for match in _WORD.finditer(text)}
     left = [match for match, kind in kinds.items() if kind not in _OF_THE_WIND]
     rest = name[left[0].start() : left[-1].end()] if left else ""

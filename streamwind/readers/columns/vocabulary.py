@@ -73,3 +73,28 @@ IDENTIFIER = _words(r"id code no nr num number nummer numero codigo kod wmo icao
 NAME = _words(r"name naam nom nombre nome namn navn nazwa название")
 PARAMETER = _words(r"param\w* variable element\w* quantity measure(ment)? metric signal tag")
 VALUE = _words(r"value wert valeur valor valore waarde reading")
+POWER = _words(
+    r"""(active?|real|wind)?power(kw|mw)? pwr pow patv (wirk)?leistung puissance potencia potenza
+    vermogen effekt moc teho мощность \w*(功率|出力)"""
+)
+ACTIVE = _words(
+    r"act activ[aeo]? attiva ativa real czynna активная activepower\w* patv wirk\w+ 有功\w*"
+)
+# What may stand beside "power" in the name of a turbine's own output.
+OF_OUTPUT = _words(
+    r"""grid grd net total turbine wtg wtc wtur wec wea wind gen generator generated generation prod
+    produced production output out electric(al)? actual measured lv scada"""
+)
+# Other kinds of power, what the turbine should or could give, statistics, and a logger's supply.
+NOT_OUTPUT = _words(
+    r"""react\w* reattiva reativa blind\w* apparent\w* aparente schein\w* [km]?var? [km]?wh energy
+    factor cos\w* set setpoint sp soll\w* consigne ref reference demand\w* target command cmd
+    limit\w* curtail\w* derat\w* theor\w* teoric\w* potential possible psble avail\w* expected
+    estimated est predicted forecast curve rated nominal\w* capacity installed loss(es)? lost
+    min minim\w+ low std\w* sd dev deviation sigma variance count\w* status flag\w* quality
+    batt\w* solar pv panel supply logger aux\w* heat\w* consum\w* volt\w* v vdc dbm? signal
+    density law \w*(无功|無効|视在|理论)\w*"""
+)
+# A turbine's vane measures from its nacelle's heading, not from north.
+RELATIVE = _words(r"rel relativ\w* err error misalign\w* offset diff\w* delta")
+NACELLE = _words(r"nac nacelle\w* yaw\w* gondel\w* gondola ndir")

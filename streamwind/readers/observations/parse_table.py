@@ -7,7 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from streamwind.arrays import Bools, Floats
+from streamwind.errors import InputError
 from streamwind.network import Station
+from streamwind.readers.columns.find_power import PowerSearch, power_title
 from streamwind.readers.columns.find_station import distinguishing_column, named_station_column
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindSearch
@@ -19,6 +22,7 @@ from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.catalogue import GENERAL, Provider, heading, recognise
 from streamwind.readers.values.coordinates import stations_in_columns, stations_in_heading
 from streamwind.readers.values.identifiers import station_codes, tidy_name
+from streamwind.readers.values.kilowatts import read_power
 from streamwind.readers.values.row_filter import RowFilter, require_rows
 from streamwind.readers.values.utc_intervals import TableTimes
 from streamwind.readers.values.wind_reader import WindReader
@@ -28,10 +32,12 @@ from streamwind.readers.values.wind_reader import WindReader
 class ParsedTable:
     """`rows` has line, station (an index into `names`), end (seconds), minutes and the wind.
 
+    It has power too if the table does; `power_only` then holds the rows that have no speed.
     `named_by` is what gave the names: columns, the heading, or nothing but the file's own name.
     """
 
     rows: pd.DataFrame
+    power_only: list[pd.DataFrame]
     names: list[str]
     named_by: Literal["columns", "heading", "file"]
     located: list[Station]
@@ -39,8 +45,10 @@ class ParsedTable:
     report: ReadReport
 
 
-def parse_table(table: Table, stem: str, place: str, options: ReadOptions) -> ParsedTable:
-    return _Parser(table, stem, place, options).parse()
+def parse_table(
+    table: Table, stem: str, place: str, options: ReadOptions, with_power: bool = True
+) -> ParsedTable:
+    return _Parser(table, stem, place, options).parse(with_power or bool(options.power_column))
 
 
 class _Parser:
@@ -57,7 +65,9 @@ class _Parser:
 
         column = named_station_column(labels)
         chosen = (options.speed_column, options.direction_column, options.station_column)
-        taken = {index for name in chosen if name for index in table.find(name)}
+        taken = {
+            index for name in (*chosen, options.power_column) if name for index in table.find(name)
+        }
         self._time = time = find_time(table, labels, {*taken, column}, options.time_column)
         if options.station_column:
             column = table.index(options.station_column, "--station-column")
@@ -73,7 +83,7 @@ class _Parser:
         self._station_column = None if self._wide else column
         self._reader = WindReader(table, labels, options.unit, column)
 
-    def parse(self) -> ParsedTable:
+    def parse(self, with_power: bool) -> ParsedTable:
         table, timing, report = self._table, self._timing, self._report
         row_filter = self._row_filter.without_unreadable(
             np.isnan(timing.clock), "with an unreadable time", self._time.cells
@@ -97,23 +107,53 @@ class _Parser:
         )
         end, minutes = np.zeros(len(utc), np.int64), np.zeros(len(utc))
         timed = row_filter.kept
-        end[timed], minutes[timed] = timing.intervals(utc[timed], station[timed])
-        parts = []
-        for number, wind in enumerate(self._winds):
+        end[timed], minutes[timed] = timing.intervals(utc, station, timed)
+        parts, power_only = [], []
+        powers = self._powers() if with_power else [None] * len(self._winds)
+        for number, (wind, power) in enumerate(zip(self._winds, powers, strict=True)):
             values, usable = self._reader.read(wind, row_filter)
             columns: dict[str, Any] = {"line": table.lines, "station": station + number, "end": end}
-            columns |= {"minutes": minutes, **values}
-            parts.append(pd.DataFrame({k: v[usable.kept] for k, v in columns.items()}, copy=False))
+            columns["minutes"] = minutes
+            if power is not None:
+                columns["power"] = power
+                if (windless := timed & ~usable.kept & ~np.isnan(power)).any():
+                    power_only.append(_rows(columns, windless))
+                    report.note("power", "rows dropped for their speed stay as records of power")
+            parts.append(_rows(columns | values, usable.kept))
 
         located = [] if self._wide else stations_in_columns(table, self._labels, names, station)
         return ParsedTable(
             pd.concat(parts, ignore_index=True),
+            power_only,
             names,
             "columns" if self._wide or column is not None else "heading" if stated else "file",
             located or stations_in_heading(table.preamble, self._provider, names),
             self._provider.reports,
             report,
         )
+
+    def _powers(self) -> list[Floats | None]:
+        """The power that goes with each set of wind columns."""
+        table, provider, option = self._table, self._provider, self._options.power_column
+        taken = {*self._time.indices, self._station_column}
+        taken |= {i for wind in self._winds for i in (wind.speed, wind.direction, wind.gust)}
+        free = [i for i in range(len(table.names)) if i not in taken]
+        search = PowerSearch(table, provider, free, self._report)
+        found = [search.find(option, wind.station) for wind in self._winds]
+        if option and self._wide and ("*" not in option or set(found) == {None}):
+            raise InputError(
+                "each station has its columns, so --power-column needs a * where its name stands"
+            )
+        return [
+            None
+            if i is None
+            else read_power(table, i, power_title(table, provider, i), wind.speed, self._report)
+            for i, wind in zip(found, self._winds, strict=True)
+        ]
+
+
+def _rows(columns: dict[str, Any], kept: Bools) -> pd.DataFrame:
+    return pd.DataFrame({name: values[kept] for name, values in columns.items()}, copy=False)
 
 
 def _labels(table: Table, provider: Provider) -> list[Label]:

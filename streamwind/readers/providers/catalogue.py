@@ -97,8 +97,14 @@ PROVIDERS = (
     Provider(
         "ENGIE SCADA",
         r"^columns: Wind_turbine_name,Date_time,",
-        {"Ws_avg": "speed (m/s)", "Wa_avg": "direction", "Ws_max": "gust (m/s)"},
+        {"Ws_avg": "speed (m/s)", "Wa_avg": "direction", "Ws_max": "gust (m/s)"}
+        | {"P_avg": "power (kW)"},
         minutes=10,
+    ),
+    Provider(
+        "streamwind's records",
+        r"^columns: time,station,minutes,speed,direction,gust,power$",
+        {"power": "power (kW)"},
     ),
     Provider("Greenbyte SCADA", r"exported by Greenbyte", station=r"^# Turbine: ([^,\n]+)"),
 )

@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
 from streamwind.readers.columns.find_time import NO_TIME_OF_DAY, TimeColumns
-from streamwind.readers.columns.labels import words
+from streamwind.readers.columns.labels import label, words
 from streamwind.readers.diagnostics import ReadReport, line_numbers, quoted
 from streamwind.readers.files.syntax import DAY, HOUR
 from streamwind.readers.files.table import Table
@@ -30,6 +30,10 @@ from streamwind.readers.values.preamble import stamp_of, zone_of
 _ROUNDED_STEP, _ROUNDED_GAP = 300, 270
 # The share of would-be intervals that must have one length; by judgement, to allow for midnight's.
 _LEAST_ALIKE = 0.9
+# The lengths that a record of the stream may have.
+RECORD_MINUTES = tuple(minutes for minutes in range(1, 61) if 60 % minutes == 0)
+# Of a clock's minutes, at most half divide 60; a column of lengths must do clearly better.
+_LEAST_LENGTHS = 0.75
 
 
 class TableTimes:
@@ -118,15 +122,18 @@ class TableTimes:
                     "give --timezone the zone that was chosen at download"
                 )
 
-    def intervals(self, utc: Floats, station: Ints) -> tuple[Floats, Floats]:
-        """Each row's end in seconds and length in minutes, for rows that all have a time."""
+    def intervals(self, utc: Floats, station: Ints, timed: Bools) -> tuple[Floats, Floats]:
+        """The end in seconds and the length in minutes of each row that is `timed`."""
+        utc, station = utc[timed], station[timed]
         if self._provider.reports:
             self._report.note("records", "spot reports; an hour is the mean of those within it")
             return utc, np.full(len(utc), 60.0)
         step, room = _steps(utc, station)
         if self._provider.minutes:
             step[:] = 60 * self._provider.minutes
-        if len(self._distinct) > 2 and not (self._distinct % DAY > 0).any():
+        if (minutes := self._stated_minutes()) is not None:
+            step = np.where(np.isnan(minutes[timed]), step, 60 * minutes[timed])
+        elif len(self._distinct) > 2 and not (self._distinct % DAY > 0).any():
             raise InputError(NO_TIME_OF_DAY)
         step = np.minimum(step, HOUR)
         lengths = ", ".join(f"{seconds / 60:g}" for seconds in sorted(pd.unique(step))[:5])
@@ -134,6 +141,24 @@ class TableTimes:
         self._report.note("records", f"of {lengths} minutes, stamped at the {stamp} ({source})")
         utc = np.where(step >= _ROUNDED_STEP, np.round(utc / 60) * 60, utc)
         return utc + np.minimum(step, room) * (stamp == "start"), step / 60
+
+    def _stated_minutes(self) -> Floats | None:
+        """Each row's length or NaN, if a column `minutes` holds lengths as the stream's do."""
+        table = self._table
+        found = [i for i in table.find("minutes") if i not in self._columns.indices]
+        # Beside a column of hours, it is the clock's minutes.
+        if len(found) != 1 or any(label(name).role == "hour" for name in table.names):
+            return None
+        cells = table.cells(found[0])
+        minutes = cells.numbers()[cells.codes]
+        valid = np.isin(minutes, RECORD_MINUTES)
+        if valid.sum() <= _LEAST_LENGTHS * (~np.isnan(minutes)).sum():
+            return None
+        self._report.note("records", f"lengths by column {quoted(table.names[found[0]])}")
+        if (bad := ~valid & ~cells.matching("")[cells.codes]).any():
+            lines = line_numbers(table.lines[bad])
+            self._report.note("records", f"by the step on {lines}, where that doesn't divide 60")
+        return np.where(valid, minutes, np.nan)
 
     def _stamp(self) -> tuple[str, str]:
         given = self._options.stamp

@@ -1,0 +1,94 @@
+"""Which column holds a turbine's active power, among the many that SCADA calls power."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from streamwind.network.power import find_power_unit
+from streamwind.readers.columns.labels import PERIOD, words
+from streamwind.readers.columns.vocabulary import ACTIVE, KINDS, NOT_OUTPUT, OF_OUTPUT, POWER
+from streamwind.readers.diagnostics import ReadReport, quoted
+from streamwind.readers.files.table import Table
+from streamwind.readers.providers.catalogue import Provider
+
+# `words` would part "kW" into two.
+_CASED_UNIT = re.compile(r"[kKM]W(?![a-z])|[kKM](Wh|VA[rR]?|var)")
+
+
+def power_title(table: Table, provider: Provider, index: int) -> str:
+    """All that is said of a column: its name, what stands under that, and its provider's words."""
+    name = table.names[index]
+    return " ".join([provider.columns.get(name, name), *table.subtitles.get(index, ())])
+
+
+class PowerSearch:
+    """`free` are the columns that hold nothing else. What is unclear is noted and left out."""
+
+    def __init__(
+        self, table: Table, provider: Provider, free: Collection[int], report: ReadReport
+    ) -> None:
+        self._table, self._report = table, report
+        titles = {i: power_title(table, provider, i) for i in free}
+        self._units = {i: find_power_unit(title) for i, title in titles.items()}
+        self._words = {
+            i: _words(title) for i, title in titles.items() if not re.search(r"%|W ?/ ?m", title)
+        }
+
+    def find(self, option: str | None, station: str | None) -> int | None:
+        """`station` is set in a wide table, where its name is part of its columns' names."""
+        if option and station is None:
+            return self._table.index(option, "--power-column")
+        if option and station:
+            return next(iter(self._table.find(option.replace("*", station, 1))), None)
+        ranks, unsure = {}, []
+        for index, name in self._words.items():
+            if station and (name := _without(name, words(station))) == self._words[index]:
+                continue
+            if not self._is_power(name, self._units[index]):
+                continue
+            unknown = [word for word in name if not _is_known(word)]
+            active = any(map(ACTIVE.fullmatch, name))
+            if unknown and not (active or self._units[index] in ("kW", "MW")):
+                unsure.append(index)
+            elif not (unknown and station):
+                qualifiers = sum(bool(OF_OUTPUT.fullmatch(word)) for word in name)
+                mean = any(map(KINDS["mean"].fullmatch, name))
+                ranks[index] = (not unknown, active, -qualifiers, mean)
+        best = [index for index, rank in ranks.items() if rank == max(ranks.values())]
+        if len(best) == 1:
+            return best[0]
+        if unclear := best or unsure:
+            names = quoted(*(self._table.names[index] for index in unclear))
+            self._report.note(
+                "power", f"left out: {names} may be the turbine's; choose with --power-column"
+            )
+        return None
+
+    @staticmethod
+    def _is_power(name: Sequence[str], unit: str | None) -> bool:
+        if any(NOT_OUTPUT.fullmatch(word) or KINDS["max"].fullmatch(word) for word in name):
+            return False
+        if any(map(POWER.fullmatch, name)):
+            return True
+        # Alone, P is as often the pressure, and W the vertical wind.
+        return (unit in ("kW", "MW") or (unit == "W" and "p" in name)) and all(map(_is_known, name))
+
+
+def _words(title: str) -> list[str]:
+    """Without the averaging period, whose "min" is no minimum."""
+    return words(_CASED_UNIT.sub(lambda unit: f" {unit[0].lower()} ", PERIOD.sub(" ", title)))
+
+
+def _is_known(word: str) -> bool:
+    patterns = (POWER, ACTIVE, OF_OUTPUT, KINDS["mean"], KINDS["filler"])
+    return word == "p" or bool(find_power_unit(word)) or any(p.fullmatch(word) for p in patterns)
+
+
+def _without(name: list[str], part: list[str]) -> list[str]:
+    """
+    >>> _without(["t", "1", "power"], ["t", "1"])
+    ['power']
+    """
+    for start in range(len(name)):
+        if name[start : start + len(part)] == part:
+            return name[:start] + name[start + len(part) :]
+    return name
