@@ -16,6 +16,7 @@ class Result:
             [None if value != value else round(value, 2) for value in self.table[name]]
             for name in ("speed", "direction", "gust")
         )
+        self.powers = [None if kw != kw else kw for kw in observations.records["power"]]
 
 
 @pytest.fixture

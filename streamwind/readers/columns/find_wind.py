@@ -4,10 +4,12 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import numpy as np
+
 from streamwind.errors import InputError
 from streamwind.network.units import FASTEST
 from streamwind.readers.columns.labels import Label, words
-from streamwind.readers.columns.vocabulary import IDENTIFIER, SENSOR, VALUE
+from streamwind.readers.columns.vocabulary import IDENTIFIER, NACELLE, RELATIVE, SENSOR, VALUE
 from streamwind.readers.diagnostics import NoWindError, listed, quoted
 from streamwind.readers.files.table import Table
 from streamwind.readers.options import ReadOptions
@@ -17,6 +19,8 @@ from streamwind.readers.providers.catalogue import Provider
 _LEAST_POSSIBLE = 0.95
 # Masts reach about 200 m, and lidars report round heights up to 500 m. Higher numbers are stations.
 _HIGHEST_MAST, _HIGHEST_LIDAR = 200, 500
+# A turbine yaws once it is some 10° off the wind. The rest is a margin, by judgement, for calms.
+_AHEAD, _LEAST_AHEAD, _LEAST_TO_THE_LEFT = 45, 0.6, 0.1
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,8 @@ class WindSearch:
 
     def _candidates(self, role: str) -> list[int]:
         """The columns of a role among which nothing in their names can decide."""
-        found, labels, names = self._having(role), self._labels, self._table.names
+        labels, names = self._labels, self._table.names
+        found = [i for i in self._having(role) if not self._is_relative(i)]
         for name in self._provider.columns:
             if known := [i for i in found if names[i] == name]:
                 return known
@@ -113,7 +118,26 @@ class WindSearch:
         found = [
             i for i in self._having(role) if i != speed and words(self._labels[i].rest) == rest
         ]
+        found = [i for i in found if not self._is_relative(i)]
         return sorted(found, key=lambda i: -self._labels[i].rank)
+
+    def _is_relative(self, index: int) -> bool:
+        """Whether a direction is a turbine's vane, which measures from the nacelle's heading."""
+        if self._labels[index].role != "direction":
+            return False
+        names = [words(name) for name in self._table.names]
+        own = names.pop(index)
+        if any(map(RELATIVE.fullmatch, own)):
+            return True
+        if not any(NACELLE.fullmatch(word) for name in names for word in name):
+            return False
+        sample = self._table.sample(index)
+        angles = sample.numbers()[sample.codes]
+        angles = angles[(abs(angles) <= 360) & ~np.isin(angles, (-99, -99.9, -99.99))]
+        # Seen from the nacelle the wind is ahead: a little to the left as often as to the right.
+        left = ((angles < 0) & (angles > -_AHEAD)).sum() > _LEAST_TO_THE_LEFT * len(angles)
+        ahead = (abs((angles + 180) % 360 - 180) < _AHEAD).sum() > _LEAST_AHEAD * len(angles)
+        return bool(ahead and (left or "vane" in own))
 
     def _matching(self, pattern: str, option: str) -> dict[str, int]:
         before, _, after = map(re.escape, pattern.partition("*"))

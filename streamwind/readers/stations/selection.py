@@ -7,6 +7,7 @@ from streamwind.errors import InputError
 from streamwind.network import Station
 from streamwind.readers.diagnostics import quoted
 from streamwind.readers.observations.load import Observations
+from streamwind.readers.stations.remote import warn_of_remote_stations
 from streamwind.readers.stations.station_list import read_stations
 
 log = logging.getLogger(__name__)
@@ -29,10 +30,14 @@ def stations_for(
                 f"give --stations, with the coordinates of {quoted(*unplaced)} "
                 "in the columns station, latitude and longitude"
             )
-        return tuple(placed[name] for name in observed)
+        stations = tuple(placed[name] for name in observed)
+        warn_of_remote_stations(stations, "the observations")
+        return stations
 
     stations = given if isinstance(given, tuple) else read_stations(given)
     place = "`stations`" if isinstance(given, tuple) else given
+    if isinstance(given, tuple):
+        warn_of_remote_stations(stations, str(place))
     listed = [station.id for station in stations]
     unlisted = sorted(set(observed) - set(listed))
     if unlisted == observed:

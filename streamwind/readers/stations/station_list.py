@@ -1,16 +1,12 @@
 """A file or frame that lists stations, read strictly: any bad row is an error."""
 
-import re
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from streamwind.errors import InputError
 from streamwind.network import Station
-from streamwind.network.units import METRES_PER_SECOND
 from streamwind.readers.columns.labels import is_unit, label, words
 from streamwind.readers.columns.vocabulary import IDENTIFIER, NAME
 from streamwind.readers.diagnostics import NoWindError, errors_in, line_numbers, quoted
@@ -18,21 +14,11 @@ from streamwind.readers.files.archives import unpacked_files
 from streamwind.readers.files.delimited import Header, Row
 from streamwind.readers.files.file_types import read_tables
 from streamwind.readers.files.table import Table, frame_table
+from streamwind.readers.stations.optional_columns import read_optional_columns
+from streamwind.readers.stations.remote import warn_of_remote_stations
 from streamwind.readers.values.coordinates import parse_degrees
 from streamwind.readers.values.identifiers import station_codes
 
-_FOOT = 0.3048
-# Patterns for a name's words, joined, without its unit.
-_HEIGHTS = {
-    "elevation": "elev(ation)?|alt(itude)?",
-    "sensor_height": "(sensor|anemometer|measurement)height",
-    "hub_height": "hubheight",
-}
-_SPEEDS = {"cut_out": "cutout(wind)?(speed)?", "restart": "restart(wind)?(speed)?"}
-_TEXTS = {"name": f"(station|site)?({NAME.pattern})", "side": "side"}
-_MISSING = r"(?i)|n/?a|#n/a|nan|null|none|-+"
-# difflib's similarity from which a name is a misspelling: one wrong letter in `cut_out` gives 0.86.
-_MISSPELT = 0.85
 _NEEDED = "a stations file needs the columns station, latitude and longitude"
 
 
@@ -42,9 +28,12 @@ def read_stations(path: Path) -> tuple[Station, ...]:
     for source in unpacked_files(Path(path)):
         try:
             with errors_in(source.place):
-                return _stations(next(iter(read_tables(source, _find_header).values())))
+                stations = _stations(next(iter(read_tables(source, _find_header).values())))
         except NoWindError as error:
             cause = str(error)
+        else:
+            warn_of_remote_stations(stations, source.place)
+            return stations
     raise InputError(f"{cause or path}; {_NEEDED}")
 
 
@@ -75,7 +64,7 @@ def _stations(table: Table) -> tuple[Station, ...]:
             raise InputError(f"{line_numbers(lines)}: a row {reason}")
     names, codes = station_codes(table, identifier)
     latitudes, longitudes = table.cells(north), table.cells(east)
-    optional = _optional_columns(table, {identifier, north, east})
+    optional = read_optional_columns(table, {identifier, north, east}, latitudes)
 
     stations: dict[str, tuple[int, Station]] = {}
     for row, line in enumerate(table.lines):
@@ -103,7 +92,7 @@ def _required_columns(table: Table) -> tuple[int, int, int]:
         name = "".join(words(table.names[index]))
         if labels[index].role == "station":
             return 2 + 2 * labels[index].rank
-        return 5 if IDENTIFIER.fullmatch(name) else bool(NAME.fullmatch(name))
+        return 5 if IDENTIFIER.fullmatch(name.removeprefix("asset")) else bool(NAME.fullmatch(name))
 
     roles, identifier = [each.role for each in labels], max(range(len(labels)), key=preference)
     missing = [role for role in ("latitude", "longitude") if role not in roles]
@@ -114,46 +103,3 @@ def _required_columns(table: Table) -> tuple[int, int, int]:
             raise InputError(f"several columns are the {role}; name only one of them {role}")
     north, east = ((table.find(r) or [roles.index(r)])[0] for r in ("latitude", "longitude"))
     return identifier, north, east
-
-
-def _optional_columns(table: Table, taken: set[int]) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {}
-    for index, name in enumerate(table.names):
-        title = " ".join([name, *table.subtitles.get(index, ())])
-        plain = "".join(words(re.split(r"[(\[]", name)[0]))
-        unit = r"(m|ms|mps|ft|feet|kn|kts?|knots|mph|kmh)?"
-        patterns = _HEIGHTS | _SPEEDS | _TEXTS
-        key = next((k for k, p in patterns.items() if re.fullmatch(f"({p}){unit}", plain)), None)
-        if index in taken:
-            continue
-        if key is None:
-            # A limit that is misspelt, and so ignored, would move every alert.
-            if near := get_close_matches(
-                name.lower(), [*_SPEEDS, *list(_HEIGHTS)[1:]], 1, _MISSPELT
-            ):
-                raise InputError(f"unknown column {quoted(name)}; did you mean {near[0]!r}?")
-        elif key in columns and key != "name":
-            raise InputError(f"two columns are the {key}")
-        elif key in _TEXTS:
-            texts, codes = station_codes(table, index)
-            if key == "side":
-                spellings = {text.casefold(): text for text in texts}
-                texts = [spellings[text.casefold()] for text in texts]
-            columns.setdefault(key, [texts[code] or None for code in codes])
-        elif key in _HEIGHTS:
-            feet = {"ft", "feet"} & {*words(title)}
-            columns[key] = _numbers(table, index, "m", _FOOT if feet else 1.0)
-        else:
-            given = label(title).unit or METRES_PER_SECOND
-            columns[key] = _numbers(table, index, "m/s", given.metres / given.per)
-    return columns
-
-
-def _numbers(table: Table, index: int, unit: str, scale: float) -> list[float | None]:
-    cells = table.cells(index)
-    values = cells.sub(f" ?{unit}$", "").numbers()
-    if (bad := (~np.isfinite(values) & ~cells.matching(_MISSING))[cells.codes]).any():
-        row = int(bad.argmax())
-        cell, name = quoted(cells.at(row)), quoted(table.names[index])
-        raise InputError(f"line {table.lines[row]}: {cell} in column {name} is not a number")
-    return [None if np.isnan(value) else float(value) * scale for value in values[cells.codes]]

@@ -15,7 +15,7 @@ from streamwind.readers.files.table import Table
 LARGEST_TURBINE = 30_000.0
 # With no unit, more values above that than this share are watts or a farm's. Set by judgement.
 _FEW_SPIKES = 0.05
-_OTHER_UNIT = re.compile(r"(?i)%|(?<![a-z])([km]?wh|[km]va|[km]?var|gw|hp|p\.?u)(?![a-z])")
+OTHER_UNIT = re.compile(r"(?i)%|(?<![a-z])([km]?wh|[km]va|[km]?var|gw|hp|p\.?u)(?![a-z])")
 
 
 def power_numbers(cells: Cells, unit: str, decimals: Cells) -> tuple[Floats, Floats]:
@@ -49,7 +49,7 @@ def read_power(
     """kW or NaN for each row; None if the unit is unclear. `speed` is the wind's column."""
     name, cells = quoted(table.names[index]), table.cells(index)
     stated = find_power_unit(title) or _unit_in_preamble(table, index)
-    if other := _OTHER_UNIT.search(title):
+    if other := OTHER_UNIT.search(title):
         report.note("power", f"left out: {name} is in {quoted(other[0])}, not W, kW or MW")
         return None
     numbers, power = power_numbers(cells, stated or "kW", table.cells(speed))

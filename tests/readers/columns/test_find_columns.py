@@ -114,3 +114,16 @@ def test_a_file_that_names_no_station_takes_the_option_or_its_own_name(read, sav
     named = save("Station: Hill\n" + text, "hill.csv")
     assert read(named, station="B").stations == ["B"]
     assert read(named, text, station="B").stations == ["B", "Hill"]
+
+
+@pytest.mark.parametrize(
+    "vane", ["WindDirRel", "RelWindDir", "WIND_DIR_REL", "Wind direction error", "Vane", "Wdir"]
+)
+def test_a_vane_that_is_relative_to_the_nacelle_is_not_the_direction(read, vane):
+    text = f"time,speed,{vane},NacellePosition\n{ONE},9,4,250\n{TWO},9,-6,255\n"
+    assert read(text).directions == [None, None]
+
+
+def test_the_compass_direction_is_read_beside_a_relative_vane(read):
+    text = f"time,speed,WindDirRel,WindDirAbs,NacellePosition\n{ONE},9,4,14,10\n"
+    assert read(text).directions == [14]
