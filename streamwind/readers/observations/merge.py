@@ -74,6 +74,7 @@ def hourly_table(merged: MergedRows, files: Sequence[ParsedTable]) -> pd.DataFra
 
     hours, station = np.divmod(key[begins][complete], len(names))
     values = {name: getattr(wind, name)[complete] for name in WIND}
+    del wind, hour  # or the frame's making is the peak of a large file's memory
     return clean_frame(hours * HOUR, station, names, values)
 
 

@@ -24,7 +24,8 @@ def power_numbers(cells: Cells, unit: str, decimals: Cells) -> tuple[Floats, Flo
     A unit in the cell beats `unit`. `decimals` is a column of the same file, whose decimal mark
     tells whether 1,500 is in the thousands.
     """
-    cells, marks = cells.plain(), " '"
+    # Spreadsheets and SAP write an idle turbine's −2.5 as (2.5) and 2.5-.
+    cells, marks = cells.plain().sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2"), " '"
     if unit != "MW":
         commas, points = (decimals.matching(rf".*[{m}]\d.*")[decimals.codes].sum() for m in ",.")
         marks += "." if commas > points else ","

@@ -85,6 +85,11 @@ def test_the_unit_may_stand_above_or_below_the_name(read, top):
     assert read(f"{top}\n{ONE},12,2.05\n{TWO},6,0.4\n").powers == [2050, 400]
 
 
+@pytest.mark.parametrize("cell", ["-2.5", "−2.5", "(2.5)", "2.5-"])
+def test_an_idle_turbine_draws_power(read, cell):
+    assert read(f"time,speed,power\n{ONE},1.5,{cell}\n").powers == [-2.5]
+
+
 def test_a_point_groups_thousands_among_decimal_commas(read):
     assert read(f"time;speed;power\n{ONE};12,5;1.500\n{TWO};6,5;400\n").powers == [1500, 400]
 
