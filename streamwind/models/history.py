@@ -20,6 +20,8 @@ class History:
         self.capacity = capacity
         self.hour = 0
         self.first_hour: int | None = None
+        self.ten_minute_speeds: Floats | None = None
+        """Those of the newest hour. No later forecast reads them, so they are not stored."""
         self._ring = np.full((3, capacity, stations), np.nan)
 
     @property
@@ -43,7 +45,7 @@ class History:
             raise ValueError(f"hour {readings.hour} does not follow hour {self.hour}")
         skipped = range(max(self.hour + 1, readings.hour - self.capacity), readings.hour)
         self._ring[:, [hour % self.capacity for hour in skipped]] = np.nan
-        self.hour = readings.hour
+        self.hour, self.ten_minute_speeds = readings.hour, readings.ten_minute_speeds
         self._ring[:, self.hour % self.capacity] = readings.speed, readings.direction, readings.gust
 
     def amend(self, hour: int, station: int, speed: float, direction: float, gust: float) -> None:

@@ -24,9 +24,29 @@ def decoded(path, *names):
     return [store.load(name) for name in names]
 
 
+def without_added_inputs(exported, columns):
+    """A ridge's state or its pending cases, in the stored `columns` alone."""
+
+    def kept(now, then):
+        shared = [name in then["shared"] for name in now["shared"]]
+        theirs = [name in then["per_neighbour"] for name in now.get("per_neighbour", ())]
+        return np.array(shared + theirs * len(now.get("neighbours", [[]])[0]))
+
+    if "issued" in exported:
+        masks = {key: kept(exported["columns"][key], columns[key]) for key in columns}
+        issued = {k: v[..., masks.get(k, slice(None))] for k, v in exported["issued"].items()}
+        return exported | {"issued": issued, "columns": columns}
+    mask = kept(exported["columns"], columns)
+    vectors = {key: exported[key][..., mask] for key in ("moment", "coefficients")}
+    gram = exported["gram"][..., np.outer(mask, mask)[np.tril_indices(len(mask))]]
+    return exported | vectors | {"gram": gram, "columns": columns}
+
+
 def assert_kept(stored, exported, place):
     """A later release may add to the state, but drops none of it unnoticed."""
     if isinstance(stored, dict):
+        if "columns" in stored:
+            exported = without_added_inputs(exported, stored["columns"])
         for key in stored:
             assert_kept(stored[key], exported[key], f"{place}.{key}")
     else:

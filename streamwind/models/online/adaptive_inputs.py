@@ -11,7 +11,13 @@ from streamwind.arrays import Floats
 from streamwind.models.online.learning.inputs import Input, Inputs
 from streamwind.models.online.learning.small_arrays import or_zero
 from streamwind.models.online.nowcast.climatology import COMING_HOURS, DIURNAL_MEANS, Situation
-from streamwind.models.online.nowcast.conditions import COMPONENTS, HARMONICS, TRENDS
+from streamwind.models.online.nowcast.conditions import (
+    COMPONENTS,
+    HARMONICS,
+    LAST_RECORDS,
+    TRENDS,
+    last_record_weight,
+)
 
 
 def _wind_shift(s: Situation) -> Floats:
@@ -48,6 +54,7 @@ _GUSTINESS = Input[Situation]("gustiness", lambda s: s.gustiness, scale=0.5)
 _WIND = Input[Situation](
     "wind", lambda s: s.now.heading * (s.now.speed / s.now.volatility), 0.25, parts=COMPONENTS
 )
+_LAST_RECORD = Input[Situation]("last_record", lambda s: s.now.last_records[0], scale=2)
 _LOCAL = Inputs[Situation](
     _TRENDS,
     Input("veer", _veer, scale=2),
@@ -71,6 +78,10 @@ SHARED = Inputs[Situation](
         lambda s: s.diurnal_change[-COMING_HOURS:] * s.now.anomaly,
         parts=DIURNAL_MEANS[-COMING_HOURS:],
     ),
+    replace(_LAST_RECORD, prior=lambda ahead: last_record_weight(ahead) / 2),
+    _nearby(_LAST_RECORD),
+    _upwind(_LAST_RECORD),
+    Input("earlier_records", lambda s: s.now.last_records[1:], scale=2, parts=LAST_RECORDS[1:]),
 )
 """These mean the same at every station, so the network pools their coefficients."""
 

@@ -11,7 +11,13 @@ from streamwind.models.online.calibrator.calibrator import Calibrator
 from streamwind.models.online.learning.inputs import Input, Inputs
 from streamwind.models.online.learning.small_arrays import clipped, or_zero
 from streamwind.models.online.learning.stateful import Stateful
-from streamwind.models.online.nowcast.conditions import LARGEST_INPUT, WINDOW, Conditions, Nowcaster
+from streamwind.models.online.nowcast.conditions import (
+    LARGEST_INPUT,
+    WINDOW,
+    Conditions,
+    Nowcaster,
+    last_record_weight,
+)
 from streamwind.state import State, StationMoves
 
 
@@ -30,6 +36,8 @@ TO_CALIBRATOR = Inputs[BaseMedian](
     Input("base_change_at_1h", lambda base: base.change[0]),
     Input("nearby_base_change", lambda base: base.now.nearby(base.change)),
     Input("base_residual", lambda base: base.last_residual),
+    Input("last_record", lambda base: base.now.last_records[0], prior=last_record_weight),
+    Input("nearby_last_record", lambda base: base.now.nearby(base.now.last_records[0])),
 )
 
 

@@ -44,6 +44,19 @@ def test_it_learns_that_one_station_gets_anothers_wind_an_hour_later():
     assert error[2] < 0.5 * error[0]
 
 
+def test_the_hours_last_records_sharpen_the_next_hour():
+    means = (12 + 3 * autoregression(6 * 500, 4, memory=0.985)).reshape(500, 6, 4)
+    speeds = means.mean(axis=1)
+    hourly = as_hours(speeds)
+    detailed = [replace(hour, ten_minute_speeds=m) for hour, m in zip(hourly, means, strict=True)]
+
+    def error(hours):
+        law, outcome = verified(run(hours), speeds, horizon=1, start=300)
+        return np.abs(law.mean() - outcome).mean()
+
+    assert error(detailed) < 0.87 * error(hourly)
+
+
 @pytest.mark.parametrize("cut_in", [0.5, 2.5], ids=["whole numbers", "many calms"])
 def test_rounded_speeds_with_calms_and_gaps_stay_calibrated(cut_in):
     wind = 4 + 3 * autoregression(1300, 8, memory=0.88, shared=0.3)

@@ -79,6 +79,8 @@ INPUTS = Inputs[SpreadContext](
     Input("heading", lambda c: c.now.heading, parts=COMPONENTS),
     Input("turn", lambda c: or_zero(np.abs(c.now.headings[-1] - c.now.headings[-2]))),
     Input("gust", lambda c: or_zero(c.now.gust), scale=0.5),
+    Input("roughness", lambda c: c.now.roughness, scale=2),
+    Input("size_of_last_record", lambda c: np.abs(c.now.last_records[0])),
 )
 
 

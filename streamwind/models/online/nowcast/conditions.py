@@ -26,6 +26,7 @@ TRENDS = ("last_change", "change_before", "above_hours_mean", "above_day_mean", 
 HOURS_HALF_LIFE, DAY_HALF_LIFE = 4, 16  # hours, of those two means; tuned
 HARMONICS = ("sin1", "cos1", "sin2", "cos2", "sin3", "cos3")
 COMPONENTS = ("east", "north")
+LAST_RECORDS = ("last", "second_last", "third_last")
 
 _AGES = np.arange(WINDOW)[::-1]
 _CLOCK = 2 * np.pi * np.arange(24)[:, None] / 24 * np.arange(1, 4)
@@ -78,6 +79,10 @@ class Conditions:
     """The latest of them as (`COMPONENTS`, stations), or zeros."""
     gust: Floats
     """How far the gust exceeds what is usual at this speed, in volatilities; NaN if unknown."""
+    last_records: Floats
+    """The hour's (`LAST_RECORDS`, stations) 10-minute means less its mean, in volatilities."""
+    roughness: Floats
+    """The log ratio of the changes between its 10-minute means to their usual size."""
     neighbour_weights: Floats
     """Row i weighs the reporting stations around station i."""
 
@@ -108,6 +113,7 @@ class Nowcaster(Stateful):
     def __init__(self, network: Network) -> None:
         self.field = SpatialField(network)
         self.squared_change = RunningMean((1, len(network)), CLIMATE_HALF_LIFE)
+        self.roughness = RunningMean((1, len(network)), CLIMATE_HALF_LIFE)
         self._closeness = np.exp(-network.distances / spacing(network))
         np.fill_diagonal(self._closeness, 0)
 
@@ -127,6 +133,7 @@ class Nowcaster(Stateful):
         trends = clipped(departures / volatility, LARGEST_INPUT)
         headings = 1j * np.exp(history.direction(3) * (-1j * np.pi / 180))
         gust = history.gust(1)[0] - USUAL_GUST_FACTOR * observed
+        last_records, roughness = self._within_hour(history.ten_minute_speeds, observed, volatility)
         return Conditions(
             hour=history.hour,
             observed=observed,
@@ -142,8 +149,31 @@ class Nowcaster(Stateful):
             headings=headings,
             heading=or_zero(np.array([headings[-1].real, headings[-1].imag])),
             gust=clipped(gust / volatility, LARGEST_GUST),
+            last_records=last_records,
+            roughness=roughness,
             neighbour_weights=normalised(self._closeness * np.isfinite(observed)),
         )
+
+    def _within_hour(
+        self, speeds: Floats | None, observed: Floats, volatility: Floats
+    ) -> tuple[Floats, Floats]:
+        """`last_records` and `roughness`, which are zero where there are only hourly means."""
+        if speeds is None:
+            return np.zeros((len(LAST_RECORDS), len(observed))), np.zeros(len(observed))
+        speeds = speeds.copy()
+        for row in range(1, len(speeds)):  # a gap, or a record that is longer than ten minutes
+            speeds[row] = np.where(np.isnan(speeds[row]), speeds[row - 1], speeds[row])
+        last = (speeds[::-1][: len(LAST_RECORDS)] - observed) / volatility
+        changes = np.abs(or_zero(np.diff(speeds, axis=0))).mean(axis=0) + LEAST_VOLATILITY
+        size = np.where(np.isnan(last[0]), np.nan, np.log(changes))
+        self.roughness.update(size)
+        (usual,) = self.roughness.mean(0, 1e-6)
+        return clipped(or_zero(last), LARGEST_INPUT), or_zero(size - usual)
+
+
+def last_record_weight(ahead: Floats) -> Floats:
+    """The share of the last record's departure that persists, as measured at two wind farms."""
+    return 0.65 / np.sqrt(ahead)
 
 
 def usual_volatility(mean_speed: Floats) -> Floats:
