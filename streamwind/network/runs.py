@@ -1,0 +1,24 @@
+"""What a weather model expects at one station."""
+
+from dataclasses import dataclass
+
+from streamwind.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run of a weather model at one station. Times are seconds since 1970, in UTC.
+
+    The run starts at `run_time`, and no forecast may use it before `available_time`. The arrays
+    have shape (steps,): the wind at each of `times`, in m/s and degrees, with NaN for what the
+    run does not give. `spread` is an ensemble's standard deviation of the speed.
+    """
+
+    station: str
+    run_time: int
+    available_time: int
+    times: Ints
+    speed: Floats
+    direction: Floats
+    gust: Floats
+    spread: Floats
