@@ -8,9 +8,9 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* \
     && python -m venv /opt/streamwind
 WORKDIR /src
-COPY pyproject.toml LICENSE README.md ./
+COPY constraints.txt pyproject.toml LICENSE README.md ./
 COPY streamwind streamwind
-RUN /opt/streamwind/bin/pip install --no-cache-dir ".[cholmod]"
+RUN /opt/streamwind/bin/pip install --no-cache-dir --constraint constraints.txt ".[cholmod]"
 
 FROM python:3.11-slim-bookworm AS runtime
 # hadolint ignore=DL3008

@@ -33,7 +33,7 @@ services:
     ports: ["127.0.0.1:9092:9092"]
     volumes: ["kafka:/var/lib/kafka/data"]
     healthcheck:
-      test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "kafka:19092"]
+      test: [CMD, /opt/kafka/bin/kafka-cluster.sh, api-versions, --bootstrap-server, "kafka:19092"]
       interval: 15s
       timeout: 15s
       retries: 10
@@ -67,14 +67,17 @@ services:
 
   prometheus:
     <<: *confined
-    image: prom/prometheus:v2.42.0
+    image: prom/prometheus:v3.15.0
     ports: ["127.0.0.1:9090:9090"]
     volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
-    command: [--config.file=/etc/prometheus/prometheus.yml, --storage.tsdb.path=/prometheus]
+    command:
+      - --config.file=/etc/prometheus/prometheus.yml
+      - --storage.tsdb.path=/prometheus
+      - --rules.alert.resend-delay=5m
 
   alertmanager:
     <<: *confined
-    image: prom/alertmanager:v0.25.0
+    image: prom/alertmanager:v0.34.2
     ports: ["127.0.0.1:9093:9093"]
     volumes: ["./alertmanager:/etc/alertmanager:ro", "alertmanager:/alertmanager"]
     command:

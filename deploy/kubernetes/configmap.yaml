@@ -7,6 +7,8 @@ data:
   streamwind.toml: |
     [networks.columbia]
     stations = "stations.csv"
+    # From the claim in examples/history.yaml:
+    # history = ["/var/lib/streamwind/history.csv"]
 
     [kafka]
     bootstrap_servers = "kafka:9093"

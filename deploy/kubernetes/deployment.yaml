@@ -6,9 +6,11 @@ metadata:
 spec:
   # Workers beyond the number of partitions stand by.
   replicas: 1
+  # Every old worker stops before a new one starts. Side by side, one would refuse the other's new
+  # stations as unknown, and could be handed state that it cannot read.
   strategy:
-    type: RollingUpdate
-    rollingUpdate: {maxSurge: 1, maxUnavailable: 0}
+    type: Recreate
+    rollingUpdate: null # so that applying this over a rolling Deployment clears that setting
   selector:
     matchLabels: {app.kubernetes.io/name: streamwind}
   template:
@@ -61,11 +63,16 @@ spec:
           volumeMounts:
             - {name: config, mountPath: /etc/streamwind, readOnly: true}
             - {name: kafka, mountPath: /run/secrets/kafka, readOnly: true}
+            - {name: history, mountPath: /var/lib/streamwind, readOnly: true}
             - {name: tmp, mountPath: /tmp}
       volumes:
         - name: config
           configMap: {name: streamwind}
         - name: kafka
           secret: {secretName: streamwind-kafka, defaultMode: 288} # 0440
+        # To learn from history, put this in place of emptyDir; see examples/history.yaml.
+        # persistentVolumeClaim: {claimName: streamwind-history, readOnly: true}
+        - name: history
+          emptyDir: {}
         - name: tmp
           emptyDir: {sizeLimit: 64Mi}

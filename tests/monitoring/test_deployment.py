@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import yaml
 
 from streamwind import __version__
 from streamwind.config import load_config
@@ -25,6 +26,12 @@ def test_the_build_context_holds_what_the_dockerfile_copies():
     admitted = re.findall(r"^!(.+)", (DEPLOY / "Dockerfile.dockerignore").read_text(), re.MULTILINE)
     assert sources == set(admitted)
     assert [source for source in sources if not (ROOT / source).exists()] == []
+
+
+def test_the_image_installs_the_versions_that_are_tested():
+    installs = re.findall(r"pip install.*", DOCKERFILE)
+    assert installs
+    assert all("--constraint constraints.txt" in line for line in installs)
 
 
 def test_compose_accepts_its_file():
@@ -59,7 +66,24 @@ def test_the_composed_service_reads_its_settings_and_listens_where_it_is_scraped
 
 def test_kubernetes_accepts_every_manifest():
     manifests = sorted(DEPLOY.glob("kubernetes/**/*.yaml"))
-    assert run("kubernetes-validate", "--strict", *manifests).count(" passed ") == len(manifests)
+    objects = sum(len(list(yaml.safe_load_all(path.read_text()))) for path in manifests)
+    assert run("kubernetes-validate", "--strict", *manifests).count(" passed ") == objects
+
+
+def test_a_rollout_never_runs_two_configurations_together():
+    assert read("kubernetes/deployment.yaml")["spec"]["strategy"]["type"] == "Recreate"
+
+
+def test_the_commented_lines_for_history_name_the_claim_and_a_file_in_its_mount():
+    def commented(name, key):
+        return re.search(rf"# {key}\W.*?([\[{{].*)", (DEPLOY / "kubernetes" / name).read_text())[1]
+
+    claim, _ = yaml.safe_load_all((DEPLOY / "kubernetes/examples/history.yaml").read_text())
+    volume = yaml.safe_load(commented("deployment.yaml", "persistentVolumeClaim"))
+    assert volume["claimName"] == claim["metadata"]["name"]
+    (mount,) = [mount for mount in CONTAINER["volumeMounts"] if mount["name"] == "history"]
+    (file,) = yaml.safe_load(commented("configmap.yaml", "history"))
+    assert file.startswith(mount["mountPath"] + "/")
 
 
 def test_the_pod_runs_this_release_as_the_images_user():
