@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from streamwind.cli.guidance import GuidanceDelay, GuidanceFiles, read_guidance_and_report
+from streamwind.errors import InputError
+
 if TYPE_CHECKING:
     from streamwind.readers import Observations, ReadOptions
 
@@ -53,7 +56,7 @@ def reads_observations(command: Callable[..., None]) -> Callable[..., None]:
     # Typer reads both the signature and the annotations.
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {p.name: p.annotation for p in parameters}
-    with_options.__doc__ = f"{command.__doc__}\n\n{_OBS_HELP}"
+    with_options.__doc__ = f"{inspect.getdoc(command)}\n\n{_OBS_HELP}"
     return with_options
 
 
@@ -71,16 +74,34 @@ def read_and_report(
 
 @reads_observations
 def convert(
-    paths: ObservationPaths,
     options: "ReadOptions",
+    paths: Annotated[list[Path] | None, typer.Argument(metavar="OBS", hidden=True)] = None,
     records: Annotated[
         bool, typer.Option("--records", help="Print the records at their own length, with power.")
     ] = False,
+    guidance: GuidanceFiles = None,
+    guidance_delay: GuidanceDelay = None,
+    stations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to read --guidance, as from a grid.")
+    ] = None,
 ) -> None:
-    """Print clean hourly CSV, and on stderr what was assumed."""
-    from streamwind.readers import write_clean
+    """Print clean hourly CSV, and on stderr what was assumed.
 
-    if records:
+    With --guidance, every file named is a weather model's runs, and those are printed.
+    """
+    from streamwind.readers import read_stations, write_clean
+
+    if guidance:
+        if records:
+            raise InputError("--records is for observations; leave it out with --guidance")
+        places = read_stations(stations) if stations else None
+        files = [*guidance, *(paths or ())]
+        table = read_guidance_and_report(files, places, guidance_delay, options).table
+    elif not paths:
+        raise InputError("give files of observations, or --guidance FILE")
+    elif stations or guidance_delay is not None:
+        raise InputError("--stations and --guidance-delay go with --guidance FILE")
+    elif records:
         table = read_and_report(paths, options).records
     else:
         table = read_and_report(paths, options, hours_only=True).table

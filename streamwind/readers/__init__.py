@@ -1,4 +1,4 @@
-"""Users' files and frames in; clean observations and stations out.
+"""Users' files and frames in; clean observations, stations and guidance out.
 
 Each folder is a stage, and imports only from those before it:
 
@@ -8,10 +8,12 @@ Each folder is a stage, and imports only from those before it:
 4. `values`: text becomes UTC, m/s and degrees.
 5. `observations`: the stages above, run on every file, and the results merged.
 6. `stations`: lists of stations, and which of them the observations cover.
+7. `guidance`: a weather model's runs, from tables, providers' answers and grids.
 """
 
 from streamwind.readers.clean_csv import write_clean
 from streamwind.readers.files.charsets import decode_text
+from streamwind.readers.guidance.load import Guidance, read_guidance, runs_of
 from streamwind.readers.observations.hour_by_hour import RecordedHours
 from streamwind.readers.observations.load import Observations, read_frame, read_observations
 from streamwind.readers.options import ReadOptions
@@ -20,6 +22,7 @@ from streamwind.readers.stations.selection import stations_for
 from streamwind.readers.stations.station_list import read_stations, stations_from_frame
 
 __all__ = [
+    "Guidance",
     "Observations",
     "ReadOptions",
     "RecordedHours",
@@ -27,8 +30,10 @@ __all__ = [
     "as_stations",
     "decode_text",
     "read_frame",
+    "read_guidance",
     "read_observations",
     "read_stations",
+    "runs_of",
     "stations_for",
     "stations_from_frame",
     "write_clean",

@@ -1,4 +1,4 @@
-"""The clean CSV that `convert` prints, of hours or of records."""
+"""The clean CSV that `convert` prints, of hours, records or runs."""
 
 import math
 import re
@@ -43,7 +43,7 @@ def write_clean(table: pd.DataFrame, out: BinaryIO) -> None:
 def _cells(values: pd.Series) -> tuple[pa.Array, Ints]:
     """The distinct cells, and each row's place among them. `to_csv` would be far slower."""
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    if values.name == "time":
+    if str(values.name).endswith("time"):
         texts = list(np.datetime_as_string(distinct.to_numpy("datetime64[s]"), timezone="UTC"))
     elif values.name == "station":
         texts = [_quote(escape_formula(name)) for name in distinct]

@@ -11,7 +11,8 @@ from streamwind.errors import InputError
 
 # Runs of lines, and characters of a user's text, that keep a message to a few lines of a terminal.
 _MOST_SHOWN, _LONGEST_QUOTE = 12, 60
-_TOPICS = "skipped format station time zone records speed unit direction gust power warning"
+_TOPICS = """skipped format station run available time zone records speed unit direction gust
+spread power warning"""
 
 
 class NoWindError(InputError):

@@ -1,0 +1,40 @@
+"""The options of every command that reads a weather model's runs."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from streamwind.network import Station
+    from streamwind.readers import Guidance, ReadOptions
+
+GuidanceFiles = Annotated[
+    list[Path] | None,
+    typer.Option("--guidance", metavar="FILE", help="A weather model's runs. May be repeated."),
+]
+GuidanceDelay = Annotated[
+    float | None,
+    typer.Option(
+        "--guidance-delay",
+        metavar="HOURS",
+        help="From a run's start until it was available, where that is not stated.",
+    ),
+]
+
+
+def read_guidance_and_report(
+    paths: list[Path],
+    stations: "Sequence[Station] | None",
+    delay_hours: float | None,
+    options: "ReadOptions | None" = None,
+) -> "Guidance":
+    """Read, and say on stderr what was assumed. Beside OBS the options are theirs: pass none."""
+    from streamwind.readers import ReadOptions, read_guidance
+
+    guidance = read_guidance(paths, stations, delay_hours, options or ReadOptions())
+    for report in guidance.reports:
+        print(*report.lines(), sep="\n", file=sys.stderr)
+    return guidance
