@@ -7,6 +7,7 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.engine.alerts.levels import AlertLevels
+from streamwind.engine.guidance.feed import GuidanceFeed
 from streamwind.engine.issue import Forecast, Issue
 from streamwind.engine.scored_model import ScoredModel
 from streamwind.engine.scoring import StrongWind
@@ -16,7 +17,7 @@ from streamwind.models.base import Model, ModelContext, Prediction
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.models.registry import BASELINE, MODELS
-from streamwind.network import HourReadings, Network
+from streamwind.network import HourReadings, Network, Run
 from streamwind.state import State, StationMoves
 
 HORIZONS = 3
@@ -29,9 +30,10 @@ class Engine:
         self,
         network: Network,
         settings: EngineSettings,
-        horizons: int = HORIZONS,
+        horizons: int | None = None,
         rivals: Mapping[str, Model] | None = None,
     ) -> None:
+        horizons = horizons or settings.horizon
         self.network, self.settings, self.horizons = network, settings, horizons
         context = ModelContext(network, horizons)
         models = {name: MODELS[name](context, settings.paper) for name in settings.models}
@@ -44,6 +46,7 @@ class Engine:
         }
         self.history = History(len(network), max(model.memory for model in models.values()))
         self.alerts = AlertLevels(network, settings.alerts, self.published[0])
+        self.guidance = GuidanceFeed(network, horizons)
         self._sensors = SensorChecks(network)
         self._strong_wind = StrongWind(len(network))
 
@@ -62,6 +65,7 @@ class Engine:
         uniforms = (hour * np.sqrt(2) + np.arange(len(observed)) * np.sqrt(3)) % 1
         scores = {n: m.verify(hour, observed, strong, uniforms) for n, m in self.models.items()}
 
+        self.history.guidance = self.guidance.step(self.history)
         predictions = {name: model.predict(self.history) for name, model in self.models.items()}
         forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
         refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
@@ -69,8 +73,20 @@ class Engine:
         chance = forecasts[self.alerts.model].p_cut_out[:HORIZONS][-1]
         alerts = self.alerts.update(self.history, chance)
         return Issue(
-            readings, faults, forecasts, scores, refits, alerts, chance, self.alerts.levels
+            readings,
+            faults,
+            forecasts,
+            scores,
+            refits,
+            alerts,
+            chance,
+            self.alerts.levels,
+            self.guidance.report,
         )
+
+    def add_run(self, run: Run) -> None:
+        """Hold a weather model's run for the forecasts issued once it is available."""
+        self.guidance.runs.add(run)
 
     def amend(self, hour: int, station: int, speed: float, direction: float, gust: float) -> None:
         """Give the next refit a late or corrected reading. Nothing is issued again."""
@@ -87,6 +103,7 @@ class Engine:
             "sensors": self._sensors.export_state(),
             "strong_wind": self._strong_wind.export_state(),
             "alerts": self.alerts.export_state(),
+            "guidance": self.guidance.export_state(),
             "models": {name: model.export_state() for name, model in self.models.items()},
         }
 
@@ -97,6 +114,7 @@ class Engine:
         self._sensors.restore_state(state["sensors"], moves)
         self._strong_wind.restore_state(state["strong_wind"], moves)
         self.alerts.restore_state(state["alerts"])
+        self.guidance.restore_state(state.get("guidance", {}), moves)
         for name in self.models.keys() & state["models"].keys():
             self.models[name].restore_state(state["models"][name], moves)
 
@@ -117,4 +135,6 @@ class Engine:
         copula = self.models[name].dependence.copula()
         p_cut_out = copula.any_by(prediction.law.sf(self.alerts.thresholds.cut_out))
         stream = (self.settings.seed, self.network.name, name, self.history.hour)
-        return Forecast(prediction.law, prediction.status, quantiles, p_cut_out, copula, stream)
+        guided = np.zeros(p_cut_out.shape, bool) if prediction.guided is None else prediction.guided
+        law, status, sampled = prediction.law, prediction.status, self.settings.sample_hours
+        return Forecast(law, status, quantiles, p_cut_out, copula, stream, guided, sampled)

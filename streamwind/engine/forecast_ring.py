@@ -3,6 +3,7 @@
 import numpy as np
 
 from streamwind.arrays import Floats
+from streamwind.state import StationMoves
 
 
 class ForecastRing:
@@ -22,3 +23,10 @@ class ForecastRing:
         due = slot.copy()
         slot[:] = np.nan
         return due
+
+    def restore(self, stored: Floats, hour: int, moves: StationMoves) -> None:
+        """Take over the `values` of a ring, perhaps of other horizons, as they were at `hour`."""
+        kept = min(len(stored), len(self.values))
+        for valid in range(hour + 1, hour + 1 + kept):
+            slot = self.values[valid % len(self.values)]
+            moves.carry(stored[valid % len(stored), :kept], slot[:kept])

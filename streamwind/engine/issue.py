@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Bools, Floats, Ints
 from streamwind.engine.alerts.levels import Alert
+from streamwind.engine.guidance.health import GuidanceReport
 from streamwind.engine.scoring import Scores
 from streamwind.engine.sensors import Faults
 from streamwind.models.base import Refit
@@ -33,14 +34,18 @@ class Forecast:
     p_cut_out: Floats  # of reaching cut-out in any hour up to the horizon
     copula: Copula
     stream: tuple[str | int, ...]
+    guided: Bools  # where a weather model's run went into the law
+    sample_hours: int
 
     def quantiles(self, levels: Sequence[float]) -> Floats:
         """Shape (levels, horizons, stations)."""
         return self.law.ppf(by_level(np.array(levels), 2))
 
     def samples(self, count: int) -> Floats:
-        """Shape (count, horizons, stations). Sample k is one scenario for the whole network."""
-        return self.law.ppf(self.copula.draw(count, random_stream(*self.stream)))
+        """Shape (count, `sample_hours`, stations). Sample k is one scenario for the network."""
+        levels = self.copula.first(self.sample_hours).draw(count, random_stream(*self.stream))
+        hours = slice(self.sample_hours)
+        return self.law.at(hours, slice(None)).ppf(levels[:, hours])
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,7 @@ class Issue:
     alerts: Sequence[Alert]
     chance: Floats  # each station's of cut-out within three hours, which raised the alerts
     levels: Ints  # each station's `Level` from now on
+    guidance: GuidanceReport
 
     @property
     def hour(self) -> int:

@@ -108,5 +108,6 @@ class Scorer:
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         self._hour = state["hour"]
-        moves.carry(state["pending"], self._pending.values)
-        moves.carry(state["recent"], self._recent)
+        self._pending.restore(state["pending"], self._hour, moves)
+        kept = min(len(state["pending"]), len(self._pending.values))
+        moves.carry(state["recent"][:, :, :kept], self._recent[:, :, :kept])

@@ -13,7 +13,8 @@ from streamwind.models.registry import MODELS
 # These two bound the size of a forecast's record; set by hand.
 MAX_SAMPLES = 20_000
 MAX_QUANTILES = 200
-MAX_HORIZON = 24  # hours; one daily cycle
+MAX_HORIZON = 48  # hours; about as far as regional weather models run
+LEAST_HORIZON = 3  # hours, which the levels need
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -44,6 +45,8 @@ class EngineSettings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     models: tuple[str, ...] = Field(("adaptive", "spde"), min_length=1)
+    horizon: int = Field(LEAST_HORIZON, ge=LEAST_HORIZON, le=MAX_HORIZON)
+    sample_hours: int = Field(LEAST_HORIZON, ge=0, le=MAX_HORIZON)
     samples: int = Field(1000, ge=0, le=MAX_SAMPLES)
     seed: int = Field(0, ge=0)
     quantiles: tuple[Probability, ...] = Field(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Bools, Floats, Ints
 from streamwind.models.history import History
 from streamwind.network import Network
 from streamwind.predictive.law import Law
@@ -49,6 +49,8 @@ class Prediction:
     law: Law
     status: Ints
     refits: tuple[Refit, ...] = ()
+    guided: Bools | None = None
+    """Where a weather model's run went into the law; None if nowhere."""
 
 
 @dataclass(frozen=True)

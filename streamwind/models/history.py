@@ -3,6 +3,7 @@
 import numpy as np
 
 from streamwind.arrays import Bools, Floats
+from streamwind.models.guidance import Guidance
 from streamwind.network import HourReadings
 from streamwind.state import State, StationMoves
 
@@ -22,6 +23,8 @@ class History:
         self.first_hour: int | None = None
         self.ten_minute_speeds: Floats | None = None
         """Those of the newest hour. No later forecast reads them, so they are not stored."""
+        self.guidance: Guidance | None = None
+        """As it is known at the newest hour, if the network has any. It is not stored either."""
         self._ring = np.full((3, capacity, stations), np.nan)
 
     @property

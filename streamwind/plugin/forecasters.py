@@ -103,7 +103,7 @@ class SplicedForecaster(_EngineForecaster):
     model
         The model's name, such as "adaptive", "spde" or "spde:paper".
     horizon
-        The furthest that it can forecast, from 1 to 24 hours. With 3 it matches the service.
+        The furthest that it can forecast, from 1 to 48 hours. With 3 it matches the service.
     seed
         Seeds the distributions' `sample`.
 
@@ -142,7 +142,7 @@ class NetworkForecaster(_EngineForecaster):
     model
         The model's name, such as "adaptive", "spde" or "spde:paper".
     horizon
-        The furthest that it can forecast, from 1 to 24 hours. With 3 it matches the service.
+        The furthest that it can forecast, from 1 to 48 hours. With 3 it matches the service.
     seed
         Seeds the distributions' `sample`.
 

@@ -28,6 +28,10 @@ class Copula:
     links: Floats
     stations: Floats
 
+    def first(self, horizons: int) -> "Copula":
+        """That of the first few horizons alone."""
+        return Copula(self.links[: max(horizons - 1, 0)], self.stations)
+
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Uniform levels of shape (count, horizons, stations); each draw is one scenario."""
         shape = (count, len(self.links) + 1, len(self.stations))
@@ -101,8 +105,10 @@ class CopulaLearner:
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         moves.carry_pairs(state["products"], self._products)
-        moves.carry(state["previous"], self._previous)
-        self._link_sums, self._hour = state["link_sums"].copy(), state["hour"]
+        kept = min(len(state["previous"]), len(self._previous))
+        moves.carry(state["previous"][:kept], self._previous[:kept])
+        self._link_sums[:, : kept - 1] = state["link_sums"][:, : kept - 1]
+        self._hour = state["hour"]
 
 
 def _normal_density(z: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The published law: a mass at calm, a truncated Gamma body and a generalized Pareto tail."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Self
 
@@ -53,6 +53,10 @@ class SplicedLaw(Law):
         body = self._body_weight * self.shape * self.scale * partial
         tail = self.threshold + pareto.mean(self.tail_scale, self.tail_shape)
         return body + self.exceedance_rate * tail
+
+    def stacked(self) -> Floats:
+        """The fields along a new first axis, from which `SplicedLaw(*stacked)` rebuilds it."""
+        return np.array([getattr(self, field.name) for field in fields(self)])
 
     def scaled(self, factor: Floats) -> Self:
         """The law of the wind times `factor`."""

@@ -75,7 +75,7 @@ def replay_frame(
     rivals
         River forecasters by name. Each station gets a fresh clone of each.
     horizon
-        How far ahead to forecast, from 3 to 24 hours.
+        How far ahead to forecast, from 3 to 48 hours.
     out
         A folder in which to write the command's files too, with the report.
     settings

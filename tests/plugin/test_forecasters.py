@@ -177,11 +177,11 @@ def test_a_code_for_no_reading_is_a_gap_with_a_warning():
 @pytest.mark.parametrize(
     ("mistake", "cause"),
     [
-        (lambda: SplicedForecaster().forecast(0), "from 1 to 24"),
-        (lambda: SplicedForecaster().forecast_dist(25), "from 1 to 24"),
+        (lambda: SplicedForecaster().forecast(0), "from 1 to 48"),
+        (lambda: SplicedForecaster().forecast_dist(49), "from 1 to 48"),
         (lambda: SplicedForecaster().forecast(1.5), "whole number"),
         (lambda: SplicedForecaster(horizon=3).forecast(4), "made with horizon=3"),
-        (lambda: SplicedForecaster(horizon=48), "from 1 to 24"),
+        (lambda: SplicedForecaster(horizon=49), "from 1 to 48"),
         (lambda: SplicedForecaster("adaptiv"), "Did you mean 'adaptive'"),
         (lambda: SplicedForecaster().learn_one({"A": 1.0}), "NetworkForecaster"),
         (lambda: NetworkForecaster(["A", "B"]), "latitude, longitude"),

@@ -70,7 +70,7 @@ def test_a_frame_is_read_as_a_file_is_and_the_notes_say_how():
         ({"models": "spde"}, "models: .*list"),
         ({"model": "spde"}, "model: .*'models'"),
         ({"alerts": {"watch": 2}}, "alerts.watch"),
-        ({"horizon": 2}, "from 3 to 24"),
+        ({"horizon": 2}, "from 3 to 48"),
         ({"rivals": {"persistence": time_series.HoltWinters(0.5)}}, "no model has"),
         ({"rivals": {"smooth": time_series.HoltWinters}}, "not an instance"),
         ({"rivals": [time_series.HoltWinters(0.5)]}, "by name"),

@@ -57,10 +57,10 @@ class Adaptive(Stateful, Model):
         inputs = self._inputs(self.climatology.step(now))
         change = self.ridge.predict(inputs)
         base = TO_CALIBRATOR.matrix(BaseForecast(now, change), change.shape)
-        law, error = self.calibrator.step(history, now, base)
+        prediction, error = self.calibrator.step(history, now, base)
         issued = {"inputs": inputs, "change": change, "error": error, "volatility": now.volatility}
         self.pending.add(now.hour, now.observed, **issued)
-        return Prediction(law, self.calibrator.status)
+        return prediction
 
     def layout(self) -> Layout:
         return Layout(neighbours=dict(zip(self._ids, map(tuple, self._neighbour_ids), strict=True)))

@@ -1,6 +1,6 @@
 """`spde` and `offsite`: the paper's fits, post-processed by the online calibrator."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -62,8 +62,8 @@ class PostProcessed(Stateful, Model):
         last_residual = or_zero(now.residual(self.last_median))
         self.last_median = median[:1]
         inputs = TO_CALIBRATOR.matrix(BaseMedian(now, change, last_residual), change.shape)
-        law, _ = self.calibrator.step(history, now, clipped(inputs, LARGEST_INPUT))
-        return Prediction(law, np.maximum(base.status, self.calibrator.status), base.refits)
+        own, _ = self.calibrator.step(history, now, clipped(inputs, LARGEST_INPUT))
+        return replace(own, status=np.maximum(base.status, own.status), refits=base.refits)
 
     def layout(self) -> Layout:
         return self.base.layout()

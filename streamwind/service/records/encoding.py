@@ -40,7 +40,7 @@ def forecasts(network: Network, issue: Issue, settings: EngineSettings) -> Itera
                     "quantiles": dict(zip(levels, quantiles[column][row], strict=True)),
                     "p_cut_out": chances[column][row],
                     "distribution": forecast.law.at(row, column).parameters(),
-                    "samples": samples[column, row],
+                    "samples": samples[column, row] if row < samples.shape[1] else [],
                 }
                 for row, valid_time in enumerate(times[1:])
             ]

@@ -1,17 +1,23 @@
 """One hour of the calibrator: learn the cases that are due, then build the law."""
 
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
-from streamwind.models.base import Status
+from streamwind.models.base import Prediction, Status
 from streamwind.models.history import History
 from streamwind.models.online.calibrator import centre
 from streamwind.models.online.calibrator.calm import Calms
-from streamwind.models.online.calibrator.spread import TAIL_INPUTS, Spread, case_weight, winsorised
-from streamwind.models.online.calibrator.tails import Tails
+from streamwind.models.online.calibrator.guided import GuidedStage
+from streamwind.models.online.calibrator.spread import (
+    SD_PER_ERROR,
+    TAIL_INPUTS,
+    Spread,
+    case_weight,
+    winsorised,
+)
+from streamwind.models.online.calibrator.tails import Tails, gamma_mean
 from streamwind.models.online.calibrator.warm_up import WarmUpShrinkage
 from streamwind.models.online.learning.inputs import Inputs
 from streamwind.models.online.learning.pending import Cases, PendingCases
@@ -19,11 +25,11 @@ from streamwind.models.online.learning.ridge import PooledRidge
 from streamwind.models.online.learning.stateful import Stateful
 from streamwind.models.online.nowcast.conditions import Conditions
 from streamwind.predictive.spliced import SplicedLaw
+from streamwind.state import State, StationMoves
 
 WARM_UP = 48  # hours with readings: one whole window
 LARGEST_CHANGE = 15  # volatilities; a bound that real wind does not reach
 NOWCAST_SHARE = 0.8  # the tails widen a law by about a tenth, which a nowcast's error doesn't need
-SD_PER_ERROR = 1.25  # √(π/2), as for a normal law
 
 
 class Calibrator(Stateful):
@@ -40,6 +46,8 @@ class Calibrator(Stateful):
         self.spread = Spread(horizons, stations)
         self.tails = Tails(horizons, stations, TAIL_INPUTS)
         self._for_tails = [self.spread.ridge.columns.shared.index(n) for n in TAIL_INPUTS.names]
+        self._shape = horizons, stations
+        self.guided: GuidedStage | None = None  # until there is guidance
         self.warm_up = WarmUpShrinkage(stations)
         self.pending = PendingCases(
             horizons,
@@ -53,10 +61,10 @@ class Calibrator(Stateful):
         status = Status.OK if self.hours >= WARM_UP else Status.WARMING_UP
         return np.full(self.expected.shape[1], status)
 
-    def step(self, history: History, now: Conditions, base: Floats) -> tuple[SplicedLaw, Floats]:
+    def step(self, history: History, now: Conditions, base: Floats) -> tuple[Prediction, Floats]:
         """Learn what is due, then forecast from `base`, the matrix of the base inputs.
 
-        Returns the law and the expected absolute error, in volatilities.
+        Also returns the absolute error to expect without guidance, in volatilities.
         """
         if cases := self.pending.take_batch(history):
             self._learn(cases)
@@ -72,7 +80,8 @@ class Calibrator(Stateful):
         error, spread_inputs = self.spread.step(now, recent_errors, change, calm)
 
         variance = (SD_PER_ERROR * error * now.volatility) ** 2 + NOWCAST_SHARE * now.speed_variance
-        mean = gamma_mean(now.speed + change * now.volatility, variance)
+        median = now.speed + change * now.volatility
+        mean = gamma_mean(median, variance)
         tail_inputs = spread_inputs[..., self._for_tails]
         law, tails = self.tails.splice(tail_inputs, calm, mean, variance, now.mean_speed)
 
@@ -87,9 +96,20 @@ class Calibrator(Stateful):
             change=change,
             error=error,
             tails=tails,
-            law=np.array([getattr(law, field.name) for field in fields(law)]),
+            law=law.stacked(),
         )
-        return self.warm_up.apply(law, now, self.hours), error
+        law = self.warm_up.apply(law, now, self.hours)
+        if history.guidance is None:
+            return Prediction(law, self.status), error
+        self.guided = self.guided or GuidedStage(*self._shape)
+        law, guided = self.guided.step(
+            history, now, history.guidance, law, median, variance, recent_errors
+        )
+        return Prediction(law, self.status, guided=guided), error
+
+    def restore_state(self, state: State, moves: StationMoves) -> None:
+        self.guided = GuidedStage(*self._shape) if "guided" in state else None
+        super().restore_state(state, moves)
 
     def _learn(self, cases: Cases) -> None:
         law, error = SplicedLaw(*cases["law"].swapaxes(0, 1)), cases["error"]
@@ -100,8 +120,3 @@ class Calibrator(Stateful):
         self.centre.learn(cases["centre_inputs"], change, case_weight(error))
         self.spread.learn(cases["spread_inputs"], error, residual)
         self.tails.learn(cases["spread_inputs"][..., self._for_tails], cases["tails"], law, wind)
-
-
-def gamma_mean(median: Floats, variance: Floats) -> Floats:
-    """Solves median ≈ mean − variance/(3 mean), which keeps the mean positive for any median."""
-    return (median + np.sqrt(median**2 + 4 / 3 * variance)) / 2

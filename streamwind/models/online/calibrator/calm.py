@@ -50,7 +50,7 @@ class Calms(Stateful):
 
     def step(self, now: Conditions, expected: Floats) -> tuple[Floats, Floats]:
         """The chance, and the inputs that `learn` needs back."""
-        self.share.update(_is_calm(now.observed))
+        self.share.update(is_calm(now.observed))
         recent, usual = self.share.mean(self.share.pooled(USUAL_SHARE, 1), 1)
         variance = now.volatility**2 * self._growth + now.speed_variance
         margin = np.maximum(expected, 0) / np.sqrt(variance)
@@ -58,9 +58,9 @@ class Calms(Stateful):
         return special.expit(self.ridge.predict(inputs, *LOG_ODDS_RANGE)), inputs
 
     def learn(self, inputs: Floats, chance: Floats, outcome: Floats) -> None:
-        self.ridge.learn_event(inputs, special.logit(chance), chance, _is_calm(outcome))
+        self.ridge.learn_event(inputs, special.logit(chance), chance, is_calm(outcome))
 
 
-def _is_calm(speed: Floats) -> Floats:
+def is_calm(speed: Floats) -> Floats:
     """1, 0 or NaN."""
     return np.heaviside(-speed, 1)

@@ -18,6 +18,8 @@ from streamwind.models.online.nowcast.conditions import (
     usual_volatility,
 )
 
+SD_PER_ERROR = 1.25  # √(π/2), as for a normal law
+
 # All tuned, like the inputs' priors and the ridge's precisions.
 USUAL_ERROR = 0.72  # the mean absolute error at one hour, in volatilities
 LARGEST_RATIO = 8  # of an error to its expected size, that is learned in full

@@ -34,6 +34,11 @@ FAR_HALF_LIFE = 4000  # hours; long, since far excesses are rare
 WIDTH_RANGE, ODDS_RANGE, STRETCH_RANGE, FAR_RANGE = (-0.3, 0.4), (-1.5, 1), (-1, 0.7), (-6, -1.5)
 
 
+def gamma_mean(median: Floats, variance: Floats) -> Floats:
+    """Solves median ≈ mean − variance/(3 mean), which keeps the mean positive for any median."""
+    return (median + np.sqrt(median**2 + 4 / 3 * variance)) / 2
+
+
 def far_mass(xi: Floats) -> Floats:
     """E (x − c)₊ for a generalized Pareto x of mean 1, with c = `FAR_EXCESS`. It rises with ξ."""
     beyond = pareto.mean(1 - xi + xi * FAR_EXCESS, xi)

@@ -24,6 +24,7 @@ class PooledRidge(Stateful):
 
     `columns` may add each neighbour's inputs to the shared `inputs`. They mean something different
     at each station, so their network's β is zero. With `same_inputs`, rows share a Gram matrix.
+    Rows that are added to a stored state have seen fewer cases, so they share a new one.
     Gram matrices are most of a model's state, so only their lower triangles are kept.
     """
 
@@ -46,6 +47,8 @@ class PooledRidge(Stateful):
         self._prior, self._local, self._pooled = inputs.prior(rows), local, pooled
         self._half_life = half_life
         self.gram = np.zeros((1 if same_inputs else rows, stations, size * (size + 1) // 2))
+        self._same_inputs = same_inputs
+        self._groups = [0]  # with `same_inputs`, the first row of each Gram matrix
         self.moment = np.zeros((rows, stations, size))
         self.coefficients = np.zeros((rows, stations, size))
         self.coefficients[..., : len(inputs.names)] = self._prior[:, None]
@@ -60,13 +63,18 @@ class PooledRidge(Stateful):
         For a generalized linear model this is a step of Fisher scoring, with the predictor as it
         was issued plus the working residual as the target.
         """
-        weight = np.where(np.isnan(target), 0, weight)[:, : len(self.gram)]
+        weight = np.where(np.isnan(target), 0, weight)[:, : inputs.shape[1]]
         inputs, target, weight = (np.moveaxis(a, 0, 2) for a in (inputs, or_zero(target), weight))
         weighted = (inputs * weight[..., None]).mT
         kept = 0.5 ** (target.shape[-1] / self._half_life)
         self.gram = kept * self.gram + _packed(weighted @ inputs)
         self.moment = kept * self.moment + np.matvec(weighted, target)
-        self._refit()
+        if not self._same_inputs:
+            return self._refit(self.gram, slice(None))
+        for gram, first, end in zip(
+            self.gram, self._groups, [*self._groups[1:], None], strict=True
+        ):
+            self._refit(gram[None], slice(first, end))
 
     def learn_event(self, inputs: Floats, odds: Floats, chance: Floats, outcome: Floats) -> None:
         """Logistic regression's step, for outcomes of 0 or 1 that were given this chance.
@@ -77,10 +85,17 @@ class PooledRidge(Stateful):
         self.learn(inputs, odds + (outcome - chance) / weight, weight)
 
     def export_state(self) -> State:
-        return super().export_state() | {"columns": self.columns.export_state()}
+        return super().export_state() | {
+            "columns": self.columns.export_state(),
+            "groups": self._groups,
+        }
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         """Sums follow their names. A new input has none, as if it had always been zero."""
+        if self._same_inputs:
+            firsts = *state.get("groups", [0]), len(state["moment"])
+            self._groups = [row for row in firsts if row < len(self.moment)]
+            self.gram = np.zeros((len(self._groups), *self.gram.shape[1:]))
         if state["columns"] == self.columns.export_state():
             return super().restore_state(state, moves)
         places, priors = self.columns.places_in(state["columns"], moves), self.coefficients.copy()
@@ -93,7 +108,7 @@ class PooledRidge(Stateful):
         super().restore_state(reordered, moves)
         np.copyto(self.coefficients, priors, where=np.isnan(self.coefficients))
 
-    def _refit(self) -> None:
+    def _refit(self, gram: Floats, rows: slice) -> None:
         """The posterior mean. With A = (XᵀWX + local I)⁻¹ and m = XᵀWy at each station,
 
         station's β = A (m + local · network's β),
@@ -101,12 +116,12 @@ class PooledRidge(Stateful):
         """
         shared, local = self._prior.shape[1], self._local
         identity = np.eye(self.moment.shape[-1])
-        inverse = _inverse(_unpacked(self.gram) + local * identity)
-        alone = np.matvec(inverse, self.moment)
+        inverse = _inverse(_unpacked(gram) + local * identity)
+        alone = np.matvec(inverse, self.moment[rows])
         precision = local * (identity - local * inverse).sum(axis=1) + self._pooled * identity
-        pull = local * alone.sum(axis=1)[:, :shared] + self._pooled * self._prior
+        pull = local * alone.sum(axis=1)[:, :shared] + self._pooled * self._prior[rows]
         network = np.linalg.solve(precision[:, :shared, :shared], pull[..., None])[..., 0]
-        self.coefficients[:] = alone + local * np.matvec(inverse[..., :shared], network[:, None])
+        self.coefficients[rows] = alone + local * np.matvec(inverse[..., :shared], network[:, None])
 
 
 def _packed(matrices: Floats) -> Floats:

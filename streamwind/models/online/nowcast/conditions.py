@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamwind.arrays import Bools, Floats
+from streamwind.arrays import Bools, Floats, Ints
 from streamwind.models.history import History
 from streamwind.models.online.learning.running_mean import RunningMean
 from streamwind.models.online.learning.small_arrays import clipped, or_zero
@@ -169,6 +169,11 @@ class Nowcaster(Stateful):
         self.roughness.update(size)
         (usual,) = self.roughness.mean(0, 1e-6)
         return clipped(or_zero(last), LARGEST_INPUT), or_zero(size - usual)
+
+
+def time_of_day(hours: Ints) -> Floats:
+    """Shape (hours, `HARMONICS`, 1)."""
+    return _HARMONICS[hours % 24]
 
 
 def last_record_weight(ahead: Floats) -> Floats:

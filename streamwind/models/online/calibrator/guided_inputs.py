@@ -1,0 +1,103 @@
+"""The inputs by which guidance corrects a forecast. A new one is one entry here.
+
+Speeds are in units of the expected error, so that stations and horizons can share priors. The
+scales and priors were tuned.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamwind.arrays import Floats
+from streamwind.models.guidance import AROUND, BIAS_HALF_LIVES, Guidance
+from streamwind.models.online.learning.inputs import Input, Inputs
+from streamwind.models.online.nowcast.conditions import COMPONENTS, HARMONICS, Conditions
+
+
+@dataclass(frozen=True)
+class Combination:
+    """The unguided forecast and the guidance, each weighted by its precision. All in m/s."""
+
+    now: Conditions
+    guidance: Guidance
+    foretold: Floats
+    """The guidance's speed, or the unguided centre where there is none."""
+    unguided: Floats
+    weight: Floats
+    """The guidance's share."""
+    centre: Floats
+    error: Floats
+
+    @property
+    def difference(self) -> Floats:
+        return self.foretold - self.unguided
+
+
+@dataclass(frozen=True)
+class Corrected:
+    """The same with the corrected centre, and what the spread needs besides."""
+
+    base: Combination
+    centre: Floats
+    time_of_day: Floats
+    recent_errors: Floats
+    unguided_calm: Floats
+
+    def size(self, speed: Floats) -> Floats:
+        """The log of 1 plus a difference's size in errors, which no wild value can make large."""
+        return np.log1p(np.abs(speed) / self.base.error)
+
+
+CENTRE = Inputs[Combination](
+    Input("constant", lambda c: c.error),
+    Input("difference", lambda c: c.difference * c.weight * (1 - c.weight), scale=3),
+    Input("guided_change", lambda c: c.foretold - c.guidance.present, scale=0.5),
+    Input("unguided_change", lambda c: c.unguided - c.now.speed, scale=0.5),
+    Input("residual", lambda c: c.guidance.residuals, scale=0.5, parts=("now", "last")),
+    Input("bias", lambda c: c.guidance.bias, parts=tuple(BIAS_HALF_LIVES)),
+    Input("diurnal_bias", lambda c: c.guidance.diurnal_bias),
+    Input("nearby_residual", lambda c: c.now.nearby(c.guidance.residuals[0])),
+    Input("nearby_change", lambda c: c.now.nearby(c.centre - c.now.speed), scale=0.5),
+    Input("around", lambda c: c.guidance.around, parts=AROUND),
+    Input("revision", lambda c: c.guidance.revision, scale=0.5),
+    Input("anomaly", lambda c: c.centre - c.now.mean_speed, scale=0.3),
+    Input("high_anomaly", lambda c: np.maximum(c.centre - 1.5 * c.now.mean_speed, 0), scale=0.5),
+    Input("difference_by_gap", lambda c: c.difference * c.weight * c.guidance.gap, scale=0.3),
+    Input("difference_by_age", lambda c: c.difference * c.weight * c.guidance.age, scale=2),
+    Input("difference_by_spread", lambda c: c.difference * c.weight * c.guidance.spread),
+    Input("difference_by_error", lambda c: c.difference * c.weight * c.guidance.recent_errors[1]),
+    Input("residual_by_turn", lambda c: c.guidance.residuals[0] * c.guidance.turn, scale=0.5),
+)
+
+TAILS = Inputs[Corrected](
+    Input("constant", lambda c: 1.0),
+    Input("log_centre", lambda c: c.base.now.log_ratio(c.centre)),
+    Input("difference", lambda c: np.tanh(c.base.difference / c.base.error / 3)),
+    Input("recent_error", lambda c: c.recent_errors[1]),
+)
+
+SPREAD = Inputs[Corrected](
+    *TAILS,
+    Input("weight", lambda c: c.base.weight - 0.5, scale=2),
+    Input("last_error", lambda c: c.recent_errors[0]),
+    Input("guidance_error", lambda c: c.base.guidance.recent_errors, parts=("hours", "days")),
+    Input("size_of_difference", lambda c: c.size(c.base.difference) - 0.6),
+    Input("size_of_change", lambda c: c.size(c.base.foretold - c.base.guidance.present) - 0.6),
+    Input("size_of_revision", lambda c: c.size(c.base.guidance.revision)),
+    Input(
+        "unsteadiness", lambda c: c.size(np.abs(c.base.guidance.around).mean(axis=1)) - 0.4, scale=2
+    ),
+    Input("ensemble_spread", lambda c: c.base.guidance.spread * c.base.weight, scale=2, prior=0.2),
+    Input("gap", lambda c: c.base.guidance.gap * c.base.weight, scale=0.5),
+    Input("age", lambda c: c.base.guidance.age, scale=2),
+    Input("turn", lambda c: c.base.guidance.turn),
+    Input("heading", lambda c: c.base.guidance.heading, parts=COMPONENTS),
+    Input("time_of_day", lambda c: c.time_of_day[:, :2], parts=HARMONICS[:2]),
+)
+
+CALM = Inputs[Corrected](
+    Input("constant", lambda c: 1.0),
+    Input("unguided", lambda c: c.unguided_calm + 3, scale=0.5),
+    Input("log_ratio", lambda c: np.log((c.centre + 0.5) / (c.base.unguided + 0.5)), prior=-2.0),
+    Input("margin", lambda c: np.minimum(c.centre / c.base.error, 8) - 2, scale=0.5),
+)
