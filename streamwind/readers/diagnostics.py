@@ -1,5 +1,6 @@
 """What a read assumed, kept and dropped, and how its errors name a place."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -26,6 +27,19 @@ def errors_in(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def damage_in(kind: str) -> Iterator[None]:
+    """Parsers of binary formats raise almost anything on a damaged file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in Rust is no Exception
+        cause = str(error).partition("\n")[0][:200]
+        raise InputError(f"it cannot be read as {kind}: {cause!r}") from None
 
 
 @dataclass

@@ -48,9 +48,12 @@ def find_series_header(rows: list[Row], expected: Sequence[str] = ()) -> Header 
     ]
     if not others or ((best := max(others, key=preference)) > data[0] and preference(best)[2] < 2):
         others = [i for i in others if i < data[0]]
-        if not others:
-            return Header(None, data[0], weight * _NO_HEADER_WEIGHT)
-        best = max(others, key=preference)
+        best = max(others, key=preference, default=-1)
+    if best < 0 or not _could_name(rows[best], extent, preference(best)[2]):
+        # A line about the site may begin with a number, as the data do, but is shorter.
+        usual = Counter(len(rows[i]) for i in data).most_common(1)[0][0]
+        first = next(i for i in data if len(rows[i]) == usual)
+        return Header(None, first, weight * _NO_HEADER_WEIGHT)
     if best > data[0]:
         # Files that were joined repeat their header: begin at the first that could be one.
         best = next(
@@ -59,6 +62,11 @@ def find_series_header(rows: list[Row], expected: Sequence[str] = ()) -> Header 
     first = next(i for i in data if i > best)
     ragged = len(rows[best]) != len(rows[first])
     return Header(best, first, weight * (_RAGGED_HEADER_WEIGHT if ragged else 1))
+
+
+def _could_name(row: Row, extent: int, known: int) -> bool:
+    """Without two known names, a row that is narrower than the data is part of the preamble."""
+    return known > 1 or len(row) >= extent
 
 
 def _shape(row: Row) -> tuple[tuple[str, int], int] | None:

@@ -18,11 +18,14 @@ MOST_UNPACKED = 500 * MEGABYTE
 _MOST_RATIO, _ALWAYS_ALLOWED = 200, 50 * MEGABYTE
 # Providers go as far as gzipped files in a zip of zips, with a file for each station and year.
 _MOST_DEPTH, _MOST_MEMBERS = 3, 20_000
-_SUFFIXES = re.compile(r"(?i)(\.(csv|tsv|txt|dat|tab|xls[xm]|parquet|pq|(nd)?jsonl?|gz|zip))+$")
+_SUFFIXES = re.compile(
+    r"(?i)(\.(csv|tsv|txt|dat|tab|xls[xmb]?|ods|epw|parquet|pq|(nd)?jsonl?|gz|zip))+$"
+)
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError)
 
 
-@dataclass(frozen=True)
+@dataclass
 class UnpackedFile:
     """One file's bytes. It is `named` if the user gave it, not a folder or zip that holds it."""
 
@@ -30,6 +33,10 @@ class UnpackedFile:
     file_name: str
     data: bytes
     named: bool = True
+
+    def release(self) -> None:
+        """Free the bytes once they are tables, whoever still holds the file."""
+        self.data = b""
 
     @property
     def stem(self) -> str:
@@ -89,14 +96,14 @@ class _Unpacker:
             yield from self.unpack(member, depth + 1)
 
     def _gunzip(self, source: UnpackedFile, outermost: bool) -> UnpackedFile:
-        chunks = []
+        unpacked = io.BytesIO()
         with gzip.GzipFile(fileobj=(packed := io.BytesIO(source.data))) as stream:
             while chunk := stream.read(MEGABYTE):
                 if outermost:
                     self._packed = packed.tell()
                 self._count(len(chunk))
-                chunks.append(chunk)
-        return UnpackedFile(source.place, source.file_name, b"".join(chunks), source.named)
+                unpacked.write(chunk)
+        return UnpackedFile(source.place, source.file_name, unpacked.getvalue(), source.named)
 
     def _unzip(self, source: UnpackedFile) -> list[UnpackedFile] | None:
         """The members, or None for a workbook, which is a zip too."""
@@ -108,7 +115,7 @@ class _Unpacker:
                 raise ValueError("it has a password")
             if {e.compress_type for e in entries} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
                 raise ValueError("its compression is not the usual deflate; unpack it first")
-            if "xl/workbook.xml" in archive.namelist():
+            if _WORKBOOK_PARTS & {*archive.namelist()}:
                 return None
             members = []
             for entry in entries:

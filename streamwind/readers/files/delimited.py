@@ -1,16 +1,17 @@
 """Finding the separator of a text, and parting its preamble and header from its data."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import chain
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from streamwind.readers.diagnostics import NoWindError
 from streamwind.readers.files.cells import NUMBER
-from streamwind.readers.files.grid import SEPARATORS, Grid, split_cells
+from streamwind.readers.files.grid import SEPARATORS, Grid, split_blocks, split_cells, stack_grids
 from streamwind.readers.files.syntax import DATE
 from streamwind.readers.files.table import Table
 
@@ -43,8 +44,8 @@ class Header:
 HeaderFinder = Callable[[list[Row]], Header | None]
 
 
-def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
-    """The table under the separator that reads the top of the file best."""
+def text_table(lines: pa.Array, find: HeaderFinder, more: Iterable[pa.Array] = ()) -> Table:
+    """The table under the separator that reads the top best. `more` are further `line_blocks`."""
     top = pc.utf8_slice_codeunits(lines[:SEARCHED_LINES], 0, _SEARCHED_WIDTH)
     top = top[: int((pc.utf8_length(top).to_numpy().cumsum() <= _SEARCHED_CHARACTERS).sum())]
     scores: dict[str, tuple[float, Header]] = {}
@@ -60,42 +61,57 @@ def text_table(lines: pa.Array, find: HeaderFinder) -> Table:
         raise NoWindError(f"no table of data was found in its first {SEARCHED_LINES:,} lines")
     separator = max(scores, key=lambda separator: scores[separator][0])
     kind = f"text separated by {SEPARATORS[separator]}"
-    rows, header = split_cells(lines, separator), scores[separator][1]
-    # Between spaces an empty cell leaves no trace, so a short row's cells may have moved.
-    table = grid_table(kind, rows, header, padded=not separator.startswith(" "))
+    grids, header = split_blocks(chain([lines], more), separator), scores[separator][1]
+    rows = next(grids)
     above = top[: rows.lines[header.first_data if header.row is None else header.row] - 1]
-    return replace(table, preamble=_preamble(above.to_pylist(), rows))
+    # Between spaces an empty cell leaves no trace, so a short row's cells may have moved.
+    return grid_table(kind, rows, header, not separator.startswith(" "), grids, above.to_pylist())
 
 
-def grid_table(kind: str, rows: Grid, header: Header, padded: bool = True) -> Table:
+def grid_table(
+    kind: str,
+    rows: Grid,
+    header: Header,
+    padded: bool = True,
+    more: Iterable[Grid] = (),
+    preamble: list[str] | None = None,
+) -> Table:
+    """`rows` hold the header, and `more` follow them. `preamble` is the text above it."""
     top = rows.head(header.first_data + 1)
     if len(top[header.row or 0]) > _MOST_COLUMNS:
         raise NoWindError(f"it has more than {_MOST_COLUMNS:,} columns")
+    start, subtitles, above = header.first_data, dict[int, list[str]](), []
     if header.row is None:
-        names = [f"column {i + 1}" for i in range(len(top[-1]))]
-        return rows.table(f"{kind}, with no header", names, header.first_data, padded)
+        kind, names = f"{kind}, with no header", [f"column {i + 1}" for i in range(len(top[-1]))]
+    else:
+        kind = f"{kind}, header on line {rows.lines[header.row]}"
+        names = [" ".join(name.split("\n")) for name in top[header.row]]
+        names[0] = names[0].lstrip("#% ")
+        start, above = header.row + 1, top[max(0, header.row - _MOST_SUBTITLES) : header.row]
+        for row in top[start : header.first_data][:_MOST_SUBTITLES]:
+            if any(map(cell_kind, row)):
+                break
+            start += 1
+            for index, cell in enumerate(row):
+                subtitles.setdefault(index, []).append(cell)
+    if preamble is None:
+        preamble = ["\t".join(row) for row in top[: start if header.row is None else header.row]]
+    last: list[Row] = []
 
-    names = [" ".join(name.split("\n")) for name in top[header.row]]
-    names[0] = names[0].lstrip("#% ")
-    start, subtitles = header.row + 1, dict[int, list[str]]()
-    for row in top[start : header.first_data][:_MOST_SUBTITLES]:
-        if any(map(cell_kind, row)):
-            break
-        start += 1
-        for index, cell in enumerate(row):
-            subtitles.setdefault(index, []).append(cell)
-    table = rows.table(f"{kind}, header on line {rows.lines[header.row]}", names, start, padded)
-    preamble = _preamble(["\t".join(row) for row in top[: header.row]], rows)
-    return replace(table, preamble=preamble, subtitles=subtitles)
+    def grids() -> Iterator[Grid]:
+        for grid in chain([rows.below(start)], more):
+            last.extend(grid.cells[-_MOST_FOOTNOTES:].to_pylist())
+            yield grid
 
-
-def _preamble(above: list[str], rows: Grid) -> str:
-    """Sentences under a table say the same kind of thing as those above it."""
-    last = rows.cells[-_MOST_FOOTNOTES:].to_pylist()
-    below = [
-        row[0] for row in last if filled_width(row) == 1 and " " in row[0] and not cell_kind(row[0])
+    table = stack_grids(kind, names, grids(), padded)
+    # Sentences under a table say the same kind of thing as those above it.
+    footnotes = [
+        row[0]
+        for row in last[-_MOST_FOOTNOTES:]
+        if filled_width(row) == 1 and " " in row[0] and not cell_kind(row[0])
     ]
-    return "\n".join(line[:_PREAMBLE_WIDTH].rstrip() for line in above + below)
+    text = "\n".join(line[:_PREAMBLE_WIDTH].rstrip() for line in preamble + footnotes)
+    return replace(table, preamble=text, subtitles=subtitles, above=above)
 
 
 @lru_cache(4096)

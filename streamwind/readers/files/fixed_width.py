@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from streamwind.readers.files.cells import Cells, join, to_floats
-from streamwind.readers.files.grid import split_cells
+from streamwind.readers.files.grid import split_cells, stack_grids
 from streamwind.readers.files.table import Table, table_of
 
 _FULL = (
@@ -20,13 +20,16 @@ _LITE = r"\d{4} [ \d]\d [ \d]\d [ \d]\d( +-?\d+){8} *"
 _LITE_NAMES = "year month day hour temperature dew pressure direction speed sky rain rain6"
 
 
-def isd_table(lines: pa.Array) -> Table | None:
-    """The two layouts that have no header, if the lines are in one of them."""
-    top = [line for line in lines[:5].to_pylist() if line.strip()]
-    if any(re.fullmatch(_LITE, line) for line in top[:1]):
-        return split_cells(lines, " ").table("ISD-Lite", _LITE_NAMES.split(), 0, padded=False)
-    if not any(re.fullmatch(_FULL, line) for line in top):
-        return None
+def is_isd(top: list[str]) -> bool:
+    """Whether a file's first lines are in either layout."""
+    return any(re.fullmatch(_LITE, line) for line in top[:1]) or any(
+        re.fullmatch(_FULL, line) for line in top[:5]
+    )
+
+
+def isd_table(lines: pa.Array) -> Table:
+    if re.fullmatch(_LITE, next(line for line in lines[:100].to_pylist() if line.strip())):
+        return stack_grids("ISD-Lite", _LITE_NAMES.split(), [split_cells(lines, " ")], padded=False)
 
     rows = Cells(np.arange(len(lines)), lines)
     whole, numbers = rows.matching(_FULL), rows.codes + 1

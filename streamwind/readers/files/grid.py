@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 from typing import Self
 
 import numpy as np
@@ -55,30 +56,69 @@ class Grid:
     def head(self, count: int) -> list[list[str]]:
         return [[cell.strip() for cell in row] for row in self.cells[:count].to_pylist()]
 
-    def table(self, kind: str, names: list[str], start: int, padded: bool = True) -> Table:
-        """The rows from `start` on. Short ones are `padded` with empty cells, or else dropped."""
-        offsets, values = self.cells.offsets.to_numpy()[start:], self.cells.values
-        first, widths, lines = offsets[:-1], np.diff(offsets), self.lines[start:]
+    def below(self, count: int) -> "Grid":
+        return replace(self, cells=self.cells[count:], lines=self.lines[count:])
 
+
+def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool = True) -> Table:
+    """One table of a file's blocks. Short rows are `padded` with empty cells, or else dropped.
+
+    Only a block's distinct texts are kept, so the table is smaller than its file.
+    """
+    chunks: list[list[pa.Array]] = [[] for _ in names]
+    kept, too_long, too_short = [], [], []
+    for grid in grids:
+        offsets, values = grid.cells.offsets.to_numpy(), grid.cells.values
+        first, widths, lines = offsets[:-1], np.diff(offsets), grid.lines.astype(np.int32)
         long = widths > len(names)
         if long.any():
             filled = pc.not_equal(pc.utf8_trim_whitespace(values), "").to_numpy(False)
             count = np.concatenate([[0], np.cumsum(filled)])
             long[long] = count[offsets[1:][long]] > count[first[long] + len(names)]
         short = (widths < len(names)) & (not padded)
-        if self.unfinished and len(widths) > 1:
+        if grid.unfinished and len(widths) > 1:
             short[-1] |= widths[-1] < min(widths[:-1].min(), len(names))
-        broken = {_TOO_LONG: lines[long], "cut short": lines[short]}
-
         whole = ~(long | short)
-        if not whole.all():
-            first, widths, lines = first[whole], widths[whole], lines[whole]
-
-        def column(index: int) -> pa.Array:
+        kept.append(lines[whole])
+        too_long.append(lines[long])
+        too_short.append(lines[short])
+        first, widths = first[whole], widths[whole]
+        for index, column_chunks in enumerate(chunks):
             absent = widths <= index
-            return values.take(pa.array(first + index, mask=absent if absent.any() else None))
+            cells = values.take(pa.array(first + index, mask=absent if absent.any() else None))
+            encoded = cells.cast(pa.large_string()).fill_null("").dictionary_encode()
+            column_chunks.append(encoded)
 
-        return Table(kind, names, column, lines, broken=broken)
+    def column(index: int) -> pa.Array:
+        if len(chunks[index]) > 1:
+            chunks[index] = [pa.chunked_array(chunks[index]).unify_dictionaries().combine_chunks()]
+        return chunks[index][0]
+
+    broken = {_TOO_LONG: np.concatenate(too_long), "cut short": np.concatenate(too_short)}
+    return Table(kind, names, column, np.concatenate(kept), broken=broken)
+
+
+def line_blocks(blocks: Iterable[str]) -> Iterator[pa.Array]:
+    """Blocks of text as blocks of whole lines. Each but the file's last ends in an empty one."""
+    held = ""
+    for block, following in pairwise(chain(blocks, [None])):
+        text = held + (block or "")
+        cut = len(text) if following is None else _end_of_last_row(text)
+        if cut:
+            yield split_lines(text[:cut])
+        held = text[cut:]
+
+
+def _end_of_last_row(text: str) -> int:
+    """Not between CR and LF, and if it can be helped not within quotes."""
+    mark = "\n" if "\n" in text else "\r"
+    cut = last = text.rfind(mark, 0, -2) + 1
+    if '"' in text and text.count('"', 0, last) % 2:
+        for _ in range(_MOST_LINES_IN_A_ROW):
+            cut = text.rfind(mark, 0, max(0, cut - 1)) + 1
+            if text.count('"', cut, last) % 2:
+                return cut
+    return last
 
 
 def split_lines(text: str) -> pa.Array:
@@ -87,6 +127,15 @@ def split_lines(text: str) -> pa.Array:
     # The ordinary type is faster, and holds 2 GB: that many characters of four bytes.
     kind = pa.string() if len(text) < 2**29 else pa.large_string()
     return pc.split_pattern(pa.array([text], kind), "\n").values
+
+
+def split_blocks(blocks: Iterable[pa.Array], separator: str) -> Iterator[Grid]:
+    """The rows of `line_blocks`, numbered through the file."""
+    before = 0
+    for lines in blocks:
+        grid = split_cells(lines, separator)
+        yield replace(grid, lines=grid.lines + before)
+        before += len(lines) - 1
 
 
 def split_cells(lines: pa.Array, separator: str) -> Grid:
@@ -99,7 +148,11 @@ def split_cells(lines: pa.Array, separator: str) -> Grid:
         if len(separator) > 1:
             lines, separator = pc.replace_substring(lines, separator, "\t"), "\t"
     if re.search(b'"', lines.buffers()[2] or b""):
-        return Grid.of(_quoted_rows(lines.to_pylist(), separator), unfinished)
+        cell = f'(?:"[^"{separator}]*"|[^"{separator}]*)'
+        if not pc.all(pc.match_substring_regex(lines, f"^{cell}(?:[{separator}]{cell})*$")).as_py():
+            return Grid.of(_quoted_rows(lines.to_pylist(), separator), unfinished)
+        # Most quotes hide nothing, and Arrow takes them off far faster than Python reads them.
+        lines = pc.replace_substring(lines, '"', "")
     filled = pc.not_equal(pc.ascii_trim(lines, f"{separator} \t"), "")
     numbers = np.flatnonzero(filled.to_numpy(zero_copy_only=False)) + 1
     return Grid(pc.split_pattern(lines.filter(filled), separator), numbers, unfinished)

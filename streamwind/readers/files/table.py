@@ -1,6 +1,6 @@
 """What every kind of file is read into: named columns of text, and where each row came from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,13 +15,16 @@ from streamwind.readers.files.cells import Cells
 # Enough to tell a column's kind by a majority, at a cost that doesn't grow with the file.
 SAMPLE_ROWS = 300
 
+# Each is about 2 GB: at 8 bytes for a typed cell, and some 60 for one that is a Python object.
+MOST_CELLS, MOST_UNTYPED_CELLS = 200_000_000, 30_000_000
+
 
 @dataclass(frozen=True)
 class Table:
     """`column` is lazy, because most of a wide file is never looked at.
 
-    `subtitles` hold what stands under a column's name, such as its unit; `broken` holds the line
-    numbers of rows that didn't fit the header, by reason.
+    `subtitles` hold what stands under a column's name, such as its unit, and `above` the last rows
+    over the names. `broken` holds the line numbers of rows that didn't fit the header, by reason.
     """
 
     kind: str
@@ -31,6 +34,7 @@ class Table:
     preamble: str = ""
     subtitles: Mapping[int, list[str]] = field(default_factory=dict)
     broken: Mapping[str, Ints] = field(default_factory=dict)
+    above: Sequence[Sequence[str]] = ()
     _read: dict[int, Cells] = field(default_factory=dict, init=False, repr=False)
 
     def cells(self, index: int) -> Cells:
@@ -43,6 +47,14 @@ class Table:
         cells = self.cells(index)
         codes = cells.codes[:: len(self.lines) // SAMPLE_ROWS | 1]
         return Cells.of(cells.texts.take(codes))
+
+    def opening(self, index: int) -> Cells:
+        """A column's first rows, at no cost for the rest of it."""
+        return Cells.of(self.column(index)[:SAMPLE_ROWS].cast(pa.large_string()))
+
+    def title(self, index: int) -> str:
+        """A column's name and what stands under it."""
+        return " ".join([self.names[index], *self.subtitles.get(index, ())])
 
     def with_columns(self, columns: Mapping[str, pa.Array]) -> "Table":
         added, count = list(columns.values()), len(self.names)
@@ -73,6 +85,11 @@ class Table:
         if not found:
             raise absent(f"{option}: no column {quoted(name)} among {quoted(*self.names)}")
         return found[0]
+
+
+def limit_cells(count: int, most: int) -> None:
+    if count > most:
+        raise InputError(f"it has more than {most:,} cells; keep only the wind's columns")
 
 
 def table_of(kind: str, columns: Mapping[str, pa.Array], lines: Ints) -> Table:
