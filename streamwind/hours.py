@@ -22,3 +22,8 @@ def iso(hour: int) -> str:
     '2014-12-11T20:00:00Z'
     """
     return time_of(hour).isoformat().replace("+00:00", "Z")
+
+
+def iso_second(second: int) -> str:
+    """As `iso`, for seconds since 1970."""
+    return (EPOCH + timedelta(seconds=int(second))).isoformat().replace("+00:00", "Z")

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from streamwind.arrays import Floats, Ints
 
+# Sixteen days, as far as GFS runs. That many hourly steps, with every digit, just fit a record.
+LONGEST_LEAD_HOURS = 384
+MOST_STEPS = LONGEST_LEAD_HOURS + 1
+
 
 @dataclass(frozen=True, eq=False)
 class Run:

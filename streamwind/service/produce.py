@@ -34,15 +34,20 @@ def produce(
     `speedup` is how many hours of wind pass in an hour; with none they go at full speed.
     """
     network_of = _network_of_each(map(str, table["station"].unique()), networks)
+    records = _paced(_records(table, network_of), speedup)
+    return send(((record["network"], encoding.encode(record)) for record in records), settings)
+
+
+def send(records: Iterable[tuple[str, bytes]], settings: KafkaSettings) -> int:
+    """Send records, each keyed by its network's name, and return how many there were."""
     topics, clients = Topics.under(settings.topic_prefix), Clients(settings, threading.Event())
     failures: list[Exception] = []
     sent = 0
     try:
         clients.call(topics.create, clients.admin(), topics.observations)
         producer = clients.producer()
-        for sent, record in enumerate(_paced(_records(table, network_of), speedup), 1):
-            key, value = record["network"].encode(), encoding.encode(record)
-            producer.send(topics.observations, value, key).add_errback(failures.append)
+        for sent, (network, value) in enumerate(records, 1):
+            producer.send(topics.observations, value, network.encode()).add_errback(failures.append)
             if sent % FLUSH_EVERY == 0:
                 clients.call(producer.flush)
             if failures:
@@ -53,7 +58,7 @@ def produce(
     finally:
         clients.close()
     if failures:
-        advice = "it is safe to send the same files again" if sent else "is the broker running?"
+        advice = "it is safe to send the same again" if sent else "is the broker running?"
         raise InputError(
             f"cannot send to Kafka at {settings.bootstrap_servers}: {failures[0]}; {advice}"
         )

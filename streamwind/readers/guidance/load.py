@@ -11,6 +11,7 @@ import pandas as pd
 
 from streamwind.errors import InputError
 from streamwind.network import Run, Station
+from streamwind.network.runs import LONGEST_LEAD_HOURS, MOST_STEPS
 from streamwind.readers.columns.find_header import find_series_header
 from streamwind.readers.diagnostics import NoWindError, ReadReport, errors_in, quoted
 from streamwind.readers.files.archives import UnpackedFile, unpacked_files
@@ -74,7 +75,11 @@ def read_guidance(
 
 
 def runs_of(table: pd.DataFrame) -> Iterator[Run]:
-    """The runs of a `Guidance.table`, in the order in which they became available."""
+    """The runs of a `Guidance.table`, in the order in which they became available.
+
+    Each is cut to what a record holds, so that a replay and the service see the same.
+    """
+    table = table[table["time"] - table["run_time"] <= pd.Timedelta(hours=LONGEST_LEAD_HOURS)]
     run_time, available, times = (
         table[name].to_numpy("datetime64[s]").astype(np.int64) for name in TIMES
     )
@@ -83,7 +88,7 @@ def runs_of(table: pd.DataFrame) -> Iterator[Run]:
     changes = np.diff([run_time, available, codes], prepend=-1).any(axis=0)
     bounds = [*np.flatnonzero(changes).tolist(), len(table)]
     for first, end in pairwise(bounds):
-        steps = (column[first:end] for column in (times, *values))
+        steps = (column[first:end][:MOST_STEPS] for column in (times, *values))
         yield Run(stations[codes[first]], int(run_time[first]), int(available[first]), *steps)
 
 

@@ -10,14 +10,13 @@ import pandas as pd
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
 from streamwind.network import Station
+from streamwind.network.runs import LONGEST_LEAD_HOURS
 from streamwind.readers.diagnostics import ReadReport
 from streamwind.readers.options import ReadOptions
 
 TIMES = ("run_time", "available_time", "time")
 VALUES = ("speed", "direction", "gust", "spread")
 COLUMNS = (*TIMES, "station", *VALUES)
-# No model runs further than 16 days, so a run that came later would say nothing of the future.
-LONGEST_DELAY_HOURS = 384
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,9 @@ class Steps:
 
 
 def check_delay(hours: float | None) -> None:
-    if hours is not None and not 0 <= hours <= LONGEST_DELAY_HOURS:
+    if hours is not None and not 0 <= hours <= LONGEST_LEAD_HOURS:
         raise InputError(
-            f"--guidance-delay must be from 0 to {LONGEST_DELAY_HOURS} hours, not {hours:g}"
+            f"--guidance-delay must be from 0 to {LONGEST_LEAD_HOURS} hours, not {hours:g}"
         )
 
 

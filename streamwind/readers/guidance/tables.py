@@ -7,6 +7,7 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.errors import InputError
+from streamwind.network.runs import LONGEST_LEAD_HOURS
 from streamwind.readers.columns.find_station import named_station_column
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindColumns, WindSearch
@@ -32,8 +33,6 @@ _NAMES = {
     "spread": r"(wind)?(speed)?(ens(emble)?)?spread.*",
 }
 _OTHER = Label("other")
-# A year: beyond any seasonal model, and short of a lead that is counted in seconds.
-_LONGEST_LEAD_HOURS = 8784
 
 
 def read_table(table: Table, stem: str, report: ReadReport, request: Request) -> list[Steps]:
@@ -122,7 +121,7 @@ class _Parser:
         if not dated and (lead := self._named.get("lead")) is not None:
             cells = table.cells(lead)
             hours = cells.sub(r"\s*h$", "").numbers()[cells.codes]
-            unreadable = ~(abs(hours) < _LONGEST_LEAD_HOURS)
+            unreadable = ~(abs(hours) <= LONGEST_LEAD_HOURS)
             self._rows = self._rows.without_unreadable(unreadable, "with no lead in hours", cells)
             self._report.note("time", f"hours after the run, in {quoted(table.names[lead])}")
             return run_time + 3600 * np.where(unreadable, 0, hours), [lead]

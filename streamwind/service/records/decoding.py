@@ -11,7 +11,13 @@ from typing import Any
 from streamwind.engine.intake.held_hour import Reading, Wind
 from streamwind.errors import InputError
 from streamwind.network import Network
-from streamwind.network.units import METRES_PER_SECOND, clean_direction, clean_speed, parse_unit
+from streamwind.network.units import (
+    METRES_PER_SECOND,
+    Unit,
+    clean_direction,
+    clean_speed,
+    parse_unit,
+)
 
 # Both are far beyond any real record, and bound what a bad one costs.
 MAX_RECORD_BYTES = 65_536
@@ -59,28 +65,30 @@ class Decoder:
 
     def decode(self, value: bytes, key: bytes | None, now: float) -> tuple[str, Reading]:
         """The network's name and the reading. Any fault in the bytes raises `BadRecord`."""
-        fields = _parse(value)
+        return self.reading(parse_record(value), key, now)
+
+    def reading(self, fields: dict[str, Any], key: bytes | None, now: float) -> tuple[str, Reading]:
         for name in ("station", "time", "speed"):
             if name not in fields:
                 raise BadRecord(Reason.MISSING_FIELD, f"the record has no {name!r}")
-        network, station = self._locate(fields, key)
+        network, station = self.locate(fields, key)
         minutes = _minutes(fields)
         end = _end(fields["time"], minutes, now)
         wind = _wind(fields)
         impossible = wind[0] is None and fields["speed"] not in _NO_VALUE
         return network, Reading(station, end, minutes, wind, impossible)
 
-    def _locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
+    def locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
         station = _name(fields, "station")
         candidates = self._networks_of.get(station, [])
         place = "any stations file"
         if fields.get("network") is not None:
             named = _name(fields, "network")
             if named not in self._networks:
-                raise BadRecord(Reason.UNKNOWN_NETWORK, f"no network {_show(named)} is configured")
+                raise BadRecord(Reason.UNKNOWN_NETWORK, f"no network {show(named)} is configured")
             candidates, place = [named] if named in candidates else [], f"network {named!r}"
         if not candidates:
-            raise BadRecord(Reason.UNKNOWN_STATION, f"station {_show(station)} is not in {place}")
+            raise BadRecord(Reason.UNKNOWN_STATION, f"station {show(station)} is not in {place}")
         if len(candidates) > 1:
             keyed = [name for name in candidates if name.encode() == key]
             if not keyed:
@@ -90,7 +98,7 @@ class Decoder:
         return candidates[0], self._networks[candidates[0]].index[station]
 
 
-def _parse(value: bytes) -> dict[str, Any]:
+def parse_record(value: bytes) -> dict[str, Any]:
     if len(value) > MAX_RECORD_BYTES:
         message = f"the record has {len(value):,} bytes; the limit is {MAX_RECORD_BYTES:,}"
         raise BadRecord(Reason.TOO_LARGE, message)
@@ -122,7 +130,7 @@ def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for name, value in pairs:
         if fields.setdefault(name, value) != value:
-            raise ValueError(f"{_show(name)} has two values")
+            raise ValueError(f"{show(name)} has two values")
     return fields
 
 
@@ -130,18 +138,18 @@ def _without_conflicts(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 _JSON = json.JSONDecoder(object_pairs_hook=_without_conflicts, parse_constant=str)
 
 
-def _show(value: Any) -> str:
+def show(value: Any) -> str:
     shown = repr(value)
     return shown if len(shown) <= 60 else shown[:60] + "..."
 
 
 def _name(fields: dict[str, Any], field: str) -> str:
     if type(fields[field]) not in (str, int):
-        raise BadRecord(Reason.INVALID_VALUE, f"{field} must be text, not {_show(fields[field])}")
+        raise BadRecord(Reason.INVALID_VALUE, f"{field} must be text, not {show(fields[field])}")
     return str(fields[field])
 
 
-def _as_number(value: Any) -> float | None:
+def as_number(value: Any) -> float | None:
     # Through text, so that an integer beyond the range of a float becomes infinite.
     if type(value) in (int, float) or (isinstance(value, str) and _NUMBER.fullmatch(value.strip())):
         return float(str(value).strip())
@@ -150,28 +158,28 @@ def _as_number(value: Any) -> float | None:
 
 def _minutes(fields: dict[str, Any]) -> int:
     given = fields.get("minutes")
-    minutes = 60 if given is None else _as_number(given)
+    minutes = 60 if given is None else as_number(given)
     if minutes not in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60):
-        message = f"minutes must be a whole number that divides 60, not {_show(given)}"
+        message = f"minutes must be a whole number that divides 60, not {show(given)}"
         raise BadRecord(Reason.INVALID_VALUE, message)
     return int(minutes)
 
 
 def _end(time: Any, minutes: int, now: float) -> int:
     """The end of the record's interval, in minutes since 1970."""
-    seconds = _seconds(time)
+    seconds = seconds_of(time)
     if seconds > now + FUTURE_SECONDS:
-        message = f"time {_show(time)} is in the future; check the station's clock and time zone"
+        message = f"time {show(time)} is in the future; check the station's clock and time zone"
         raise BadRecord(Reason.FUTURE_TIME, message)
     end = round(seconds / 60 / minutes) * minutes
     if abs(seconds - 60 * end) > JITTER_SECONDS:
-        message = f"time {_show(time)} does not end a {minutes}-minute interval of a UTC hour"
+        message = f"time {show(time)} does not end a {minutes}-minute interval of a UTC hour"
         raise BadRecord(Reason.INVALID_TIME, f"{message}; give a shorter record its 'minutes'")
     return end
 
 
-def _seconds(time: Any) -> float:
-    epoch = _as_number(time)
+def seconds_of(time: Any, field: str = "time") -> float:
+    epoch = as_number(time)
     # From 1973 on, a count of seconds and a count of milliseconds can't be mistaken for each other.
     if epoch is not None and 1e8 <= epoch < 1e14:
         return epoch if epoch < 1e11 else epoch / 1000
@@ -183,18 +191,22 @@ def _seconds(time: Any) -> float:
         if parsed.tzinfo is not None and parsed.year >= 1900:
             return parsed.timestamp()
         fault = "is before 1900" if parsed.tzinfo else "has no offset from UTC, such as Z or +01:00"
-    raise BadRecord(Reason.INVALID_TIME, f"time {_show(time)} {fault}")
+    raise BadRecord(Reason.INVALID_TIME, f"{field} {show(time)} {fault}")
+
+
+def unit_of(fields: dict[str, Any]) -> Unit:
+    try:
+        return METRES_PER_SECOND if fields.get("unit") is None else parse_unit(str(fields["unit"]))
+    except InputError as error:
+        raise BadRecord(Reason.UNKNOWN_UNIT, str(error)) from None
 
 
 def _wind(fields: dict[str, Any]) -> Wind:
     """A speed that isn't a number spoils the record; a direction or gust is merely lost."""
-    try:
-        unit = METRES_PER_SECOND if fields.get("unit") is None else parse_unit(str(fields["unit"]))
-    except InputError as error:
-        raise BadRecord(Reason.UNKNOWN_UNIT, str(error)) from None
-    given = [_as_number(fields.get(name)) for name in ("speed", "gust", "direction")]
+    unit = unit_of(fields)
+    given = [as_number(fields.get(name)) for name in ("speed", "gust", "direction")]
     if given[0] is None and fields["speed"] not in _NO_VALUE:
-        message = f"speed {_show(fields['speed'])} is not a number; send null for a missing one"
+        message = f"speed {show(fields['speed'])} is not a number; send null for a missing one"
         raise BadRecord(Reason.INVALID_VALUE, message)
     values = [math.nan if value is None else value for value in given]
     speed, gust = clean_speed(values[:2], unit).tolist()
