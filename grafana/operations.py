@@ -21,7 +21,7 @@ from grafana.page import (
     page,
 )
 from grafana.panels import SHARE, SPEED, Column
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 
 COLOURS = {
     Level.CUT_OUT: "dark-red",

@@ -21,9 +21,17 @@ def iso(hour: int) -> str:
     >>> iso(393980)
     '2014-12-11T20:00:00Z'
     """
-    return time_of(hour).isoformat().replace("+00:00", "Z")
+    return iso_minute(60 * hour)
+
+
+def iso_minute(minute: int) -> str:
+    """The same for a count of minutes.
+
+    >>> iso_minute(60 * 393980 + 10)
+    '2014-12-11T20:10:00Z'
+    """
+    return iso_second(60 * minute)
 
 
 def iso_second(second: int) -> str:
-    """As `iso`, for seconds since 1970."""
     return (EPOCH + timedelta(seconds=int(second))).isoformat().replace("+00:00", "Z")

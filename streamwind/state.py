@@ -17,6 +17,7 @@ class StationMoves:
         self.stored, self.current = tuple(stored), tuple(current)
         position = {station: index for index, station in enumerate(stored)}
         kept = [(position[s], index) for index, s in enumerate(current) if s in position]
+        self.moved = dict(kept)
         self.source, self.target = np.array(kept, dtype=np.int64).reshape(-1, 2).T
 
     @property

@@ -6,18 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.engine.alerts.levels import AlertLevels
-from streamwind.engine.guidance.feed import GuidanceFeed
-from streamwind.engine.issue import Forecast, Issue
+from streamwind.engine.alerts.alert import Alert
+from streamwind.engine.alerts.alerting import Alerting
+from streamwind.engine.issue import Forecast, IntervalIssue, Issue
 from streamwind.engine.scored_model import ScoredModel
 from streamwind.engine.scoring import StrongWind
-from streamwind.engine.sensors import Faults, SensorChecks, possible
+from streamwind.engine.sensors import Faults, SensorChecks
 from streamwind.engine.settings import EngineSettings
+from streamwind.engine.ten_minute_history import GUST, POWER, SPEED, TenMinuteHistory
 from streamwind.models.base import Model, ModelContext, Prediction
 from streamwind.models.history import History
+from streamwind.models.online.ten_minute.peak_forecaster import PeakForecaster
 from streamwind.models.persistence import Persistence
 from streamwind.models.registry import BASELINE, MODELS
 from streamwind.network import HourReadings, Network, Run
+from streamwind.engine.guidance.feed import GuidanceFeed
+from streamwind.engine.interval_step import IntervalStep
+from streamwind.network.readings import IntervalReadings, Reading
 from streamwind.state import State, StationMoves
 
 HORIZONS = 3
@@ -45,9 +50,10 @@ class Engine:
             for n, model in models.items()
         }
         self.history = History(len(network), max(model.memory for model in models.values()))
-        self.alerts = AlertLevels(network, settings.alerts, self.published[0])
+        self.alerts = Alerting(network, settings.alerts, self.published[0])
         self.guidance = GuidanceFeed(network, horizons)
         self._sensors = SensorChecks(network)
+        self.intervals = IntervalStep(network, self.alerts, self._sensors)
         self._strong_wind = StrongWind(len(network))
 
     @property
@@ -60,6 +66,7 @@ class Engine:
         readings, faults = self._take(readings)
         hour, observed = readings.hour, readings.speed
 
+        self.alerts.limits.learn_ratios(readings)
         strong = self._strong_wind.update(observed)
         # An evenly spread sequence serves as well as a generator, and costs far less to start.
         uniforms = (hour * np.sqrt(2) + np.arange(len(observed)) * np.sqrt(3)) % 1
@@ -70,40 +77,43 @@ class Engine:
         forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
         refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
 
-        chance = forecasts[self.alerts.model].p_cut_out[:HORIZONS][-1]
-        alerts = self.alerts.update(self.history, chance)
-        return Issue(
-            readings,
-            faults,
-            forecasts,
-            scores,
-            refits,
-            alerts,
-            chance,
-            self.alerts.levels,
-            self.guidance.report,
-        )
+        alerting = forecasts[self.alerts.model]
+        self.intervals.close_hour(readings, alerting.law)
+        self.alerts.correlate(alerting.copula.stations)
+        alerts = self.alerts.close_hour(readings, self.history, alerting.p_cut_out[:HORIZONS][-1])
+        standing = self.alerts.probability, self.alerts.levels, self.guidance.report
+        return Issue(readings, faults, forecasts, scores, refits, alerts, *standing)
+
+    def trip_hour(self, reading: Reading) -> list[Alert]:
+        """Raise `cut_out` from an hourly record whose hour is still open."""
+        return self.alerts.trip_station(reading.end, reading.station, *self._judged(reading), True)
+
+    def revise_hour(self, reading: Reading) -> list[Alert]:
+        """Alert on a late or corrected hourly record. The models get it through `amend`."""
+        return self.alerts.revise(reading.end, reading.station, *self._judged(reading), True)
 
     def add_run(self, run: Run) -> None:
         """Hold a weather model's run for the forecasts issued once it is available."""
         self.guidance.runs.add(run)
 
     def amend(self, hour: int, station: int, speed: float, direction: float, gust: float) -> None:
-        """Give the next refit a late or corrected reading. Nothing is issued again."""
-        if possible(np.array(speed)):
-            self.history.amend(hour, station, speed, direction, gust)
-        else:
-            self.history.amend(hour, station, np.nan, np.nan, np.nan)
+        """Give the next refit a late or corrected hourly mean. Nothing is issued again."""
+        wind = np.full((3, len(self.network)), np.nan)
+        wind[:, station] = speed, direction, gust
+        refined = self.intervals.refine(HourReadings(hour, *wind))
+        values = np.array([refined.speed, refined.direction, refined.gust])[:, station]
+        self._sensors.corrected(hour, station)
+        believed = self._sensors.believes(hour, station, values[0], self.history)
+        self.history.amend(hour, station, *np.where(believed, values, np.nan))
 
     def export_state(self) -> State:
         """It shares arrays with the engine, so encode it before the next step."""
-        return {
-            "stations": list(self.network.ids),
+        return self.export_between_hours() | {
             "history": self.history.export_state(),
             "sensors": self._sensors.export_state(),
             "strong_wind": self._strong_wind.export_state(),
-            "alerts": self.alerts.export_state(),
             "guidance": self.guidance.export_state(),
+            "peaks": self.intervals.export_state(),
             "models": {name: model.export_state() for name, model in self.models.items()},
         }
 
@@ -113,15 +123,39 @@ class Engine:
         self.history.restore_state(state["history"], moves)
         self._sensors.restore_state(state["sensors"], moves)
         self._strong_wind.restore_state(state["strong_wind"], moves)
-        self.alerts.restore_state(state["alerts"])
+        self.restore_between_hours(state)
         self.guidance.restore_state(state.get("guidance", {}), moves)
+        self.intervals.restore_state(state.get("peaks", {}), moves)
         for name in self.models.keys() & state["models"].keys():
             self.models[name].restore_state(state["models"][name], moves)
+        self.alerts.correlate(self.models[self.alerts.model].dependence.copula().stations)
+
+    def export_between_hours(self) -> State:
+        """The small part of the state that changes while an hour is open."""
+        return {
+            "stations": list(self.network.ids),
+            "alerts": self.alerts.export_state(),
+            "ten_minutes": self.intervals.export_between_hours(),
+        }
+
+    def restore_between_hours(self, state: State) -> None:
+        moves = StationMoves(state["stations"], self.network.ids)
+        self.alerts.restore_state(state["alerts"])
+        self.intervals.restore_between_hours(state.get("ten_minutes", {}), moves)
+
+    def _judged(self, reading: Reading) -> tuple[float, float]:
+        """An hourly record's speed, or NaN if it is not believed, and its gust."""
+        speed, _, gust = np.array(reading.wind, dtype=float).tolist()
+        believed = self._sensors.believes(reading.hour, reading.station, speed, self.history)
+        return speed if believed else np.nan, gust
 
     def _take(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
         """Put an hour into the ring, less what its sensors cannot have measured."""
-        faults = self._sensors.check(readings)
-        set_aside = faults.impossible | faults.stuck
+        readings = self.intervals.refine(readings)
+        faults = self._sensors.check(readings, self.history)
+        for station, hour, confirmed in faults.spikes.confirmed:
+            self.history.amend(hour, station, confirmed, np.nan, np.nan)
+        set_aside = faults.impossible | faults.stuck | faults.spikes.held
         if set_aside.any():
             columns = readings.speed, readings.direction, readings.gust
             speed, direction, gust = np.where(set_aside, np.nan, columns)

@@ -1,4 +1,4 @@
-"""What the engine issues when an hour closes."""
+"""What the engine issues when an hour or a ten-minute interval closes."""
 
 import hashlib
 import json
@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Bools, Floats, Ints
-from streamwind.engine.alerts.levels import Alert
 from streamwind.engine.guidance.health import GuidanceReport
+from streamwind.engine.alerts.alert import Alert
+from streamwind.engine.alerts.stops import Stop
 from streamwind.engine.scoring import Scores
 from streamwind.engine.sensors import Faults
+from streamwind.engine.ten_minute_history import IntervalFaults
 from streamwind.models.base import Refit
 from streamwind.network import HourReadings
 from streamwind.predictive.copula import Copula
@@ -65,3 +67,18 @@ class Issue:
     @property
     def hour(self) -> int:
         return self.readings.hour
+
+
+@dataclass(frozen=True)
+class IntervalIssue:
+    """Arrays are by station. `end` is in minutes since 1970."""
+
+    end: int
+    speed: Floats  # without those that were set aside or held back
+    power: Floats
+    output: Floats  # the power as a share of the rated
+    faults: IntervalFaults
+    stops: Sequence[Stop]
+    alerts: Sequence[Alert]
+    chance: Floats
+    levels: Ints

@@ -3,6 +3,8 @@
 Nothing here imports the models: a step describes its two formats for good, whatever comes later.
 """
 
+import numpy as np
+
 from streamwind.state import State
 
 
@@ -14,14 +16,22 @@ def upgrade(state: State, version: int) -> State:
 
 
 def _from_format_1(state: State) -> None:
-    """Format 2 has new keys, and names the columns that format 1 knew only by position."""
+    """Format 2 has new keys, follows ten-minute wind, and names the columns of its regressions."""
     if "gate" in state:
         _rename(state, gate="intake")
         for kind in ("open", "closed", "amended"):
             for held in state["intake"][kind].values():
                 _rename(held, doubted="contradicted")
-    if "alerts" in state:
-        _rename(state["alerts"], floor="latched")
+                held["records"] = [[*record, None] for record in held["records"]]  # no power
+        hour, closed_at = state["intake"]["clock"], state["intake"]["closed_at"]
+        state["intake"]["intervals"] = {
+            "clock": hour and 60 * hour,
+            "next_due": [],
+            "closed_at": closed_at,
+        }
+        _alerts(state["alerts"], hour)
+    if "history" in state:
+        _alerts(state["alerts"], state["history"]["hour"])
     if "engine" in state:
         _from_format_1(state["engine"])
     if "tracks" in state:
@@ -29,6 +39,26 @@ def _from_format_1(state: State) -> None:
         for scored in state["models"].values():
             if "calibrator" in scored["model"]:
                 _online_model(scored["model"], state["stations"])
+
+
+def _alerts(alerts: State, hour: int | None) -> None:
+    """Format 1 knew of no wind within the hour, and had learned no limit."""
+    _rename(alerts, floor="latched")
+    seen, stations = 60 * alerts["seen_hour"], len(alerts["stations"])
+    heard_at = np.minimum(seen, 60 * (hour or 0))
+    alerts |= {
+        "clock": hour and 60 * hour,
+        "speed": np.full(stations, np.nan),
+        "heard_at": np.where(heard_at > 0, heard_at, np.nan),
+        "by_ten_minutes": np.zeros(stations, dtype=bool),
+        "as_of": np.full(stations, -np.inf),
+        "changes": np.zeros(stations, dtype=np.int64),
+        "at_risk": np.where(alerts["levels"] == 4, 1, alerts["probability"]),
+        "stormy_at": np.where(alerts["levels"] == 4, seen, -np.inf),
+        "before_cut_out": np.zeros((2, stations)),
+        "causes": [],
+        "limits": {"ratios": {"total": np.zeros((2, stations)), "count": np.zeros((2, stations))}},
+    }
 
 
 def _online_model(model: State, stations: list[str]) -> None:

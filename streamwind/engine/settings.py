@@ -26,7 +26,11 @@ class AlertSettings(BaseModel):
 
     cut_out: float = Field(25.0, gt=0)
     restart: float | None = Field(None, gt=0)
+    gust_cut_out: float | None = Field(None, gt=0)
     peak_factor: float = Field(1.07, ge=1, le=2)
+    """Unless it is set, this is only the prior where there are ten-minute records."""
+    learn_limits: bool = True
+    stale_after_hours: float = Field(6.0, gt=0, allow_inf_nan=True)
     watch: Probability = 0.1
     warning: Probability = 0.5
 

@@ -35,6 +35,11 @@ class Network:
         )
         self.distances: Floats = np.linalg.norm(self.positions[:, None] - self.positions, axis=-1)
         self.sides = self._divide()
+        farms = [station.farm for station in self.stations]
+        self.farms: dict[str, Ints] = {
+            farm: np.flatnonzero([f == farm for f in farms])
+            for farm in sorted(set(filter(None, farms)))
+        }
 
     def __len__(self) -> int:
         return len(self.stations)

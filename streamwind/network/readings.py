@@ -1,8 +1,48 @@
-"""What a network measured in one hour."""
+"""What was measured: by one station in one record, and by a network in a closed interval."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from streamwind.arrays import Floats
+
+INTERVAL = 10  # minutes; turbines cut out on a mean of this length, and log one
+PER_HOUR = 60 // INTERVAL
+
+Wind = tuple[float | None, float | None, float | None]
+"""Speed, direction and gust. None is a gap, because NaN is unequal to its own duplicate."""
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """One station's means over the `minutes` up to `end`, in minutes since 1970."""
+
+    station: int
+    end: int
+    minutes: int
+    wind: Wind
+    power: float | None = None
+    impossible: bool = False
+    """Whether it came with a speed that cannot be wind, which has become a gap."""
+
+    @property
+    def values(self) -> tuple[float | None, ...]:
+        return *self.wind, self.power
+
+    @property
+    def hour(self) -> int:
+        return -(-self.end // 60)
+
+    @property
+    def interval(self) -> int:
+        """The end of the ten-minute interval in which it ends."""
+        return -(-self.end // INTERVAL) * INTERVAL
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The minute of its hour at which it ends (1 to 60), and its length in minutes."""
+        return self.end - 60 * (self.hour - 1), self.minutes
 
 
 @dataclass(frozen=True)
@@ -17,3 +57,28 @@ class HourReadings:
     direction: Floats
     gust: Floats
     ten_minute_speeds: Floats | None = None
+
+
+@dataclass(frozen=True)
+class IntervalReadings:
+    """The ten-minute means up to `end`, from the stations that send records shorter than an hour.
+
+    `as_of` is the end of its newest record: earlier than `end` where records last 15 minutes.
+    """
+
+    end: int
+    as_of: int
+    means: Floats
+    """Speed, direction, gust and power, (4, stations). NaN is a gap."""
+
+
+def gaps_as_none(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def hourly_records(hours: Iterable[HourReadings]) -> Iterator[Reading]:
+    """The records that would give these hours."""
+    for hour in hours:
+        winds = zip(*map(gaps_as_none, (hour.speed, hour.direction, hour.gust)), strict=True)
+        reported = np.isfinite(hour.speed)
+        yield from (Reading(s, 60 * hour.hour, 60, w) for s, w in enumerate(winds) if reported[s])

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from streamwind.arrays import Floats
-from streamwind.engine.sensors import FASTEST_HOUR
+from streamwind.engine.sensors import FASTEST_MEAN
 from streamwind.errors import InputError
 from streamwind.hours import hour_of, iso
 from streamwind.network import HourReadings
@@ -43,8 +43,8 @@ def read_hour(y: Any, x: Mapping[str, Any], ids: Sequence[str], last: int | None
         raise InputError(
             f"a wind speed cannot be negative: {np.nanmin(speed):g}{where}. Give None for a gap"
         )
-    if (speed > FASTEST_HOUR).any():
-        message = f"an hourly mean above {FASTEST_HOUR:g} m/s is taken as a gap; speeds are in m/s"
+    if (speed > FASTEST_MEAN).any():
+        message = f"an hourly mean above {FASTEST_MEAN:g} m/s is taken as a gap; speeds are in m/s"
         warnings.warn(message, stacklevel=3)
     direction = clean_direction(_by_station(x.get("direction"), ids, "a direction"))
     gust = clean_speed(_by_station(x.get("gust"), ids, "a gust"))

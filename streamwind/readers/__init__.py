@@ -14,7 +14,7 @@ Each folder is a stage, and imports only from those before it:
 from streamwind.readers.clean_csv import write_clean
 from streamwind.readers.files.charsets import decode_text
 from streamwind.readers.guidance.load import Guidance, read_guidance, runs_of
-from streamwind.readers.observations.hour_by_hour import RecordedHours
+from streamwind.readers.observations.in_time_order import RecordedHours, readings_of
 from streamwind.readers.observations.load import Observations, read_frame, read_observations
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.stations.python_argument import StationsLike, as_stations
@@ -33,6 +33,7 @@ __all__ = [
     "read_guidance",
     "read_observations",
     "read_stations",
+    "readings_of",
     "runs_of",
     "stations_for",
     "stations_from_frame",

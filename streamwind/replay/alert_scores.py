@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from streamwind.arrays import Bools, Floats, Ints
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.engine import HORIZONS
 from streamwind.hours import iso
 from streamwind.replay.skill import ratio

@@ -6,7 +6,7 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.engine.forecast_ring import ForecastRing
-from streamwind.engine.sensors import FASTEST_HOUR
+from streamwind.engine.sensors import FASTEST_MEAN
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History
 from streamwind.models.persistence import USUAL_SPEED, WINDOW, table_is_due, tabulate
@@ -94,4 +94,4 @@ class _Series:
             return None
         if not np.isfinite(points).all():
             raise ArithmeticError("its forecast is not finite")
-        return [min(max(point, 0.0), FASTEST_HOUR) for point in points]
+        return [min(max(point, 0.0), FASTEST_MEAN) for point in points]

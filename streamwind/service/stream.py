@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from streamwind.engine.alerts.levels import Alert
+from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Intake, Outcome
-from streamwind.engine.intake.held_hour import Reading
 from streamwind.engine.issue import Issue
 from streamwind.engine.settings import EngineSettings
 from streamwind.engine.snapshot import StateError
 from streamwind.network import HourReadings, Network
+from streamwind.network.readings import Reading
 from streamwind.service.records import encoding
 from streamwind.state import State, StationMoves
 

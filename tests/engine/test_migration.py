@@ -16,8 +16,8 @@ def stored(name):
 
 
 def values(state):
-    if isinstance(state, dict):
-        return sum(map(values, state.values()), Counter())
+    if isinstance(state, dict | list):
+        return sum(map(values, state.values() if isinstance(state, dict) else state), Counter())
     return Counter([state.tobytes() if isinstance(state, np.ndarray) else repr(state)])
 
 

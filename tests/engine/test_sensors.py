@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from streamwind.datasets.storm import START
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.engine import Engine
 from streamwind.engine.sensors import SensorChecks
 from streamwind.engine.settings import EngineSettings

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.replay.alert_scores import AlertScores
 
 QUIET = [(5, 0.0)] * 8

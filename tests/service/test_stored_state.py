@@ -5,7 +5,7 @@ import pytest
 
 from streamwind import __version__
 from streamwind.engine import snapshot
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.settings import EngineSettings
 from streamwind.models.registry import MODELS
 from streamwind.service.kafka.state_store import StateStore, network_keys

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from streamwind.datasets.storm import START, simulate
 from streamwind.engine import snapshot
-from streamwind.engine.intake.held_hour import Reading
 from streamwind.engine.settings import EngineSettings
+from streamwind.network.readings import Reading
 from streamwind.service.stream import NetworkStream, Uncommitted
 from tests.support import line_of_stations
 

@@ -1,153 +1,142 @@
-"""Each station's alert level, and the records of its changes."""
-
-import hashlib
-import json
-from dataclasses import dataclass
-from enum import IntEnum
-from typing import Any
+"""When each station's level begins and ends. Times are in minutes since 1970."""
 
 import numpy as np
 
-from streamwind.arrays import Floats, Ints
+from streamwind.arrays import Bools, Floats, Ints
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.engine.settings import AlertSettings
-from streamwind.hours import iso
 from streamwind.models.history import History, latest
-from streamwind.network import Network
 from streamwind.state import State, StationMoves
 
 SILENT_AFTER = 3  # missed hours
-DEADBAND = 0.5  # a level ends when its probability falls below this share of what raised it
+# A level ends when its probability falls below this share of what raised it. Between hours the
+# next look is only ten minutes away, and a wider band cost more false time than a speed rule has.
+DEADBAND, TEN_MINUTE_DEADBAND = 0.5, 0.8
+LULL = 60  # minutes of ten-minute means below restart, which end a cut-out
+REMEMBERED_CAUSES = 18  # three hours of ten-minute records, which is as long as they are amended
 
 
-class Level(IntEnum):
-    CLEAR = 0
-    NO_DATA = 1
-    WATCH = 2
-    WARNING = 3
-    CUT_OUT = 4
+class Levels:
+    """Levels go up at once and down only past a deadband."""
 
-    @property
-    def label(self) -> str:
-        return self.name.lower()
-
-
-@dataclass(frozen=True)
-class Alert:
-    """`probability` is that of reaching `threshold`, in m/s at the sensor, within three hours."""
-
-    network: str
-    station: str
-    hour: int
-    model: str
-    level: Level
-    previous: Level
-    probability: float
-    threshold: float
-    message: str
-
-    def to_record(self, backfill: bool) -> dict[str, Any]:
-        identity = json.dumps([self.network, self.station, self.hour, self.level, self.previous])
-        return {
-            "schema": 1,
-            "id": hashlib.sha256(identity.encode()).hexdigest()[:24],
-            "network": self.network,
-            "station": self.station,
-            "issue_time": iso(self.hour),
-            "model": self.model,
-            "message": self.message,
-            "level": self.level.label,
-            "previous": self.previous.label,
-            "probability": self.probability,
-            "threshold": self.threshold,
-            "backfill": backfill,
-        }
-
-
-class AlertLevels:
-    """Levels go up at once and down only past a deadband. Each method returns what changed."""
-
-    def __init__(self, network: Network, settings: AlertSettings, model: str) -> None:
-        self.network, self.settings, self.model = network, settings, model
-        self.thresholds = Thresholds.of(network, settings)
-        self.levels: Ints = np.full(len(network), Level.CLEAR)
-        self.probability = np.zeros(len(network))
-        self._seen_hour = np.full(len(network), -np.inf)
+    def __init__(self, stations: int, settings: AlertSettings) -> None:
+        self._starts = {Level.WATCH: settings.watch, Level.WARNING: settings.warning}
+        self.levels: Ints = np.full(stations, Level.CLEAR)
+        self.probability = np.zeros(stations)
+        self._seen_hour = np.full(stations, -np.inf)
         # A warning or cut-out that stands until its station is heard again.
-        self._latched: Ints = np.full(len(network), Level.CLEAR)
+        self._latched: Ints = np.full(stations, Level.CLEAR)
+        self._stormy_at = np.full(stations, -np.inf)
+        self._before_cut_out = np.zeros((2, stations))  # the level and the probability
+        self._causes: dict[int, list[int]] = {}  # the readings that put a station at cut-out
 
-    def update(self, history: History, probability: Floats) -> list[Alert]:
-        """Take a closed hour, with each station's chance of cut-out in the next three."""
-        self.probability = probability
+    def close_hour(
+        self, history: History, chance: Floats, limits: Thresholds, followed: Bools
+    ) -> None:
+        """Take a closed hour. Stations that were `followed` by ten minutes stay as they are."""
         speed, age = latest(history.speed(SILENT_AFTER))
-        heard = history.hour - age > self._seen_hour  # now, or late for an earlier hour
+        heard = ~followed & (
+            history.hour - age > self._seen_hour
+        )  # now, or late for an earlier hour
         self._seen_hour = np.where(heard, history.hour - age, self._seen_hour)
+        self._seen_hour[followed] = np.maximum(self._seen_hour[followed], history.hour)
 
-        was_stopped = self.levels == Level.CUT_OUT
-        limit = np.where(was_stopped, self.thresholds.restart, self.thresholds.cut_out)
-        levels = np.where(heard & (speed >= limit), Level.CUT_OUT, self._risk())
+        gusts = believable_gust(history.gust(1)[0], speed) >= limits.gust_cut_out
+        stopped = heard & (self.levels == Level.CUT_OUT) & (speed >= limits.restart)
+        reached = heard & ((speed >= limits.cut_out) | gusts)
+        for station in np.flatnonzero(reached):
+            self._note_cause(station, 60 * int(self._seen_hour[station]))
+        self.probability = np.where(followed, self.probability, chance)
+        levels = np.where(stopped | reached, Level.CUT_OUT, self._risk(DEADBAND))
 
         # A sensor that dies in a storm hides no danger, and silence is never "clear".
-        self._latched = np.where(heard, np.where(levels >= Level.WARNING, levels, 0), self._latched)
+        self._latch(heard, levels)
         silent = np.isinf(age) & (history.age >= SILENT_AFTER)
         unknown = silent | (~heard & (self.levels != Level.CLEAR))
-        return self._move(history.hour, np.maximum(np.maximum(levels, self._latched), unknown))
+        levels = np.maximum(np.maximum(levels, self._latched), unknown)
+        self.levels = np.where(followed, self.levels, levels)
 
-    def trip(self, hour: int, station: int, speed: float) -> list[Alert]:
-        """Take a 10-minute mean from an hour that is still open."""
-        if not speed >= self.thresholds.ten_minute_cut_out[station]:
-            return []
+    def close_interval(self, end: int, chance: Floats, heard: Bools, stormy: Bools) -> None:
+        """Take a closed interval. `chance` is NaN where a station has no recent ten-minute mean."""
+        followed = np.isfinite(chance)
+        self.probability = np.where(followed, chance, self.probability)
+        self._stormy_at[stormy] = np.maximum(self._stormy_at[stormy], end)
+        stopped = (self.levels == Level.CUT_OUT) & (end - self._stormy_at < LULL)
+        levels = np.where(stopped, Level.CUT_OUT, self._risk(TEN_MINUTE_DEADBAND))
+        self._latch(heard, levels)
+        # Without a new reading a level may rise, with the neighbours, but not fall.
+        self.levels = np.where(heard, levels, np.maximum(self.levels, followed * levels))
+
+    def trip(self, station: int, end: int) -> None:
+        """Take a reading at the limit, or a stop, whether or not its interval has closed."""
+        self._note_cause(station, end)
         # Only a later hour's mean can show that the wind has dropped since.
-        self._seen_hour[station] = max(hour, self._seen_hour[station])
+        self._seen_hour[station] = max(-(-end // 60), self._seen_hour[station])
+        self._stormy_at[station] = max(end, self._stormy_at[station])
         self._latched[station] = Level.CUT_OUT
-        return self._move(hour, np.maximum(self.levels, self._latched))
+        self.levels = np.maximum(self.levels, self._latched)
 
-    def fall_silent(self, hour: int) -> list[Alert]:
-        """Take the news that the whole network has stopped reporting."""
-        return self._move(hour, np.maximum(self.levels, Level.NO_DATA))
+    def is_newest(self, station: int, hour: int) -> bool:
+        return bool(hour >= self._seen_hour[station])
 
-    def standing(self, hour: int) -> list[Alert]:
-        """Every level other than clear, repeated with itself as `previous`."""
-        return [self._alert(hour, s, self.levels[s]) for s in np.flatnonzero(self.levels)]
+    def withdraw(self, station: int, end: int) -> None:
+        """Take the news that a reading was not at the limit after all."""
+        causes = self._causes.get(station, [])
+        if self.levels[station] != Level.CUT_OUT or end not in causes:
+            return
+        causes.remove(end)
+        if not causes:
+            self.levels, self.probability = self.levels.copy(), self.probability.copy()
+            level, self.probability[station] = self._before_cut_out[:, station]
+            self.levels[station] = Level.CLEAR if level == Level.NO_DATA else level
+            self._latched[station], self._stormy_at[station] = Level.CLEAR, -np.inf
+            self._seen_hour[station] -= 1  # so that its hour is judged again, if it is still open
+
+    def fall_silent(self) -> None:
+        self.levels = np.maximum(self.levels, Level.NO_DATA)
 
     def export_state(self) -> State:
+        stopped = self.levels == Level.CUT_OUT
         return {
-            "stations": list(self.network.ids),
             "levels": self.levels,
             "probability": self.probability,
             "seen_hour": self._seen_hour,
             "latched": self._latched,
+            "stormy_at": self._stormy_at,
+            "before_cut_out": self._before_cut_out,
+            "causes": [[s, ends] for s, ends in sorted(self._causes.items()) if stopped[s]],
         }
 
-    def restore_state(self, state: State) -> None:
-        """The state names its own stations, since it is stored more often than the engine's."""
-        moves = StationMoves(state["stations"], self.network.ids)
+    def restore_state(self, state: State, moves: StationMoves) -> None:
         moves.carry(state["levels"], self.levels)
         moves.carry(state["probability"], self.probability)
         moves.carry(state["seen_hour"], self._seen_hour)
         moves.carry(state["latched"], self._latched)
+        moves.carry(state["stormy_at"], self._stormy_at)
+        moves.carry(state["before_cut_out"], self._before_cut_out)
+        self._causes = {moves.moved[s]: ends for s, ends in state["causes"] if s in moves.moved}
 
-    def _risk(self) -> Ints:
+    def _note_cause(self, station: int | np.integer, end: int) -> None:
+        station = int(station)
+        if self.levels[station] != Level.CUT_OUT:
+            self._before_cut_out[:, station] = self.levels[station], self.probability[station]
+            self._causes[station] = []
+        self._causes[station] = sorted({*self._causes.get(station, ()), end})[-REMEMBERED_CAUSES:]
+
+    def _latch(self, heard: Bools, levels: Ints) -> None:
+        self._latched = np.where(heard, levels * (levels >= Level.WARNING), self._latched)
+
+    def _risk(self, deadband: float) -> Ints:
         risk = np.full(len(self.levels), Level.CLEAR)
-        starts = {Level.WATCH: self.settings.watch, Level.WARNING: self.settings.warning}
-        for level, start in starts.items():
-            risk[self.probability >= np.where(self.levels >= level, DEADBAND, 1) * start] = level
+        if self.probability.max() >= deadband * self._starts[Level.WATCH]:
+            for level, start in self._starts.items():
+                risk[self.probability >= np.where(self.levels >= level, deadband, 1) * start] = (
+                    level
+                )
         return risk
 
-    def _move(self, hour: int, levels: Ints) -> list[Alert]:
-        previous, self.levels = self.levels, levels
-        return [self._alert(hour, s, previous[s]) for s in np.flatnonzero(levels != previous)]
 
-    def _alert(self, hour: int, index: int | np.integer, previous: int) -> Alert:
-        station, level = self.network.stations[index], Level(self.levels[index])
-        chance, threshold = float(self.probability[index]), float(self.thresholds.cut_out[index])
-        if level == Level.CUT_OUT:
-            restart = self.thresholds.restart[index]
-            news = f"the wind has reached cut-out; this holds until it is below {restart:.1f} m/s"
-        elif level == Level.NO_DATA:
-            news = "no usable readings; check the sensor and its link"
-        else:
-            news = f"{chance:.0%} chance of reaching {threshold:.1f} m/s within three hours"
-        message = f"{station.name or station.id}: {news}"
-        identity = (self.network.name, station.id, hour, self.model)
-        return Alert(*identity, level, Level(previous), chance, threshold, message)
+def believable_gust(gust: Floats, speed: Floats) -> Floats:
+    """NaN for a gust over three times its mean, which even a downburst seldom reaches."""
+    return np.where(gust <= 3 * speed, gust, np.nan)

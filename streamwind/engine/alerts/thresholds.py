@@ -21,6 +21,8 @@ class Thresholds:
     cut_out: Floats
     restart: Floats
     ten_minute_cut_out: Floats
+    ten_minute_restart: Floats
+    gust_cut_out: Floats  # infinite where there is none
 
     @classmethod
     def of(cls, network: Network, settings: AlertSettings) -> Self:
@@ -28,7 +30,10 @@ class Thresholds:
         cut_out, restart = np.array([_limits(s, settings) for s in network.stations]).T
         shear = np.array([_height_ratio(s) for s in network.stations]) ** SHEAR_EXPONENT
         hourly = settings.peak_factor * shear
-        return cls(cut_out / hourly, restart / hourly, cut_out / shear)
+        gust = [s.gust_cut_out or settings.gust_cut_out or np.inf for s in network.stations]
+        return cls(
+            cut_out / hourly, restart / hourly, cut_out / shear, restart / shear, gust / shear
+        )
 
 
 def _limits(station: Station, settings: AlertSettings) -> tuple[float, float]:

@@ -1,4 +1,5 @@
-"""In: a network's readings, in any order. Out: its hours, each closed once and in order.
+"""In: a network's readings, in any order. Out: ten-minute intervals and hours, closed in order.
 
-`closing` decides when an hour closes, and `held_hour` keeps its readings until then.
+`closing` decides when an hour closes, and `intervals` when each of its ten-minute intervals does.
+`held_hour` keeps the records until then, and averages them.
 """

@@ -3,10 +3,17 @@
 The intake reads no clock: callers pass the wall-clock time, in seconds since 1970.
 """
 
+import math
+from collections.abc import Iterator
 from enum import StrEnum
 
-from streamwind.engine.intake.held_hour import HeldHour, Reading
+import numpy as np
+
+from streamwind.arrays import Floats
+from streamwind.engine.intake.held_hour import HeldHour
+from streamwind.engine.intake.intervals import Intervals
 from streamwind.network import HourReadings
+from streamwind.network.readings import IntervalReadings, Reading
 from streamwind.state import State, StationMoves
 
 LIVE_HOURS = 3  # a station that has missed this many is no longer waited for
@@ -31,7 +38,10 @@ class Intake:
         self.stations, self.grace_seconds = stations, grace_seconds
         self.clock: int | None = None
         """The newest closed hour."""
+        self.watermark = -math.inf
+        """Where the caller knows it: the minute up to which every record has been taken in."""
         self.open: dict[int, HeldHour] = {}
+        self.intervals = Intervals(stations, grace_seconds, now)
         self._closed: dict[int, HeldHour] = {}
         self._amended: dict[int, HeldHour] = {}
         self._missed = [0] * stations
@@ -51,6 +61,8 @@ class Intake:
         if not self.open:
             return False
         hour = min(self.open)
+        if self.watermark > -math.inf:
+            return 60 * hour <= self.watermark
         if self.overtaken(hour) or (len(self.open) > MAX_OPEN_HOURS and not self._strays()):
             return True
         if caught_up_at is None:
@@ -66,13 +78,55 @@ class Intake:
         waited = caught_up_at >= start + max(self.grace_seconds, SETTLE_SECONDS)
         return waited and self._credible(hour, caught_up_at)
 
+    def interval_due(self, caught_up_at: float | None = None) -> bool:
+        """Whether the oldest open hour's oldest interval should close. It precedes its hour."""
+        if not self.intervals.open:
+            return False
+        end, hour = min(self.intervals.open), min(self.open)
+        if end > 60 * hour:
+            return False
+        if self.watermark > -math.inf:
+            return end <= self.watermark
+        settled = caught_up_at is not None and not self.settling(caught_up_at)
+        follows = self.clock is None or hour == self.clock + 1 or self.overtaken(hour - 1)
+        if follows or (caught_up_at is not None and hour in self.current_hours(caught_up_at)):
+            return self.intervals.due(end, caught_up_at, settled) or self.due(caught_up_at)
+        return self.due(caught_up_at)
+
+    def close_interval(self, now: float) -> IntervalReadings:
+        end, as_of = self.intervals.close(now)
+        return IntervalReadings(end, as_of, self.interval_means(end))
+
+    def interval_means(self, end: int) -> Floats:
+        """Speed, direction, gust and power, (4, stations); NaN once its hour is forgotten."""
+        hour = -(-end // 60)
+        held = self.open.get(hour) or self._closed.get(hour) or HeldHour()
+        return held.interval_means(end - 60 * (hour - 1), self.stations)
+
+    def finished_means(self, end: int) -> IntervalReadings:
+        """An open interval, with only the stations that have finished it."""
+        interval = self.intervals.open[end]
+        finished = np.isin(np.arange(self.stations), list(interval.finished))
+        means = np.where(finished, self.interval_means(end), np.nan)
+        return IntervalReadings(end, interval.as_of, means)
+
+    def hourly_records(self, hour: int) -> Iterator[Reading]:
+        """Those of an open hour's records that cover all of it."""
+        return (r for r in self.open[hour].readings(hour) if r.minutes == 60)
+
+    def average_again(self, hour: int, station: int) -> None:
+        """Put a closed hour among the amendments, since one of its records is now believed."""
+        if hour in self._closed and station in self._closed[hour].records:
+            records = self._closed[hour].records[station]
+            self._amended.setdefault(hour, HeldHour()).records[station] = records
+
     def overtaken(self, hour: int) -> bool:
         """Whether most live stations have reported a later hour."""
         ahead = self._reporting(after=hour)
         return bool(ahead) and 2 * len(ahead) > len(self._live())
 
     def settling(self, now: float) -> bool:
-        """Whether a station has only just finished an hour, so that others may be under way."""
+        """Whether a station has only just finished an interval, so that others may be under way."""
         return bool(self.open) and 0 <= now - self._finished_at < SETTLE_SECONDS
 
     def current_hours(self, now: float) -> list[int]:
@@ -90,6 +144,7 @@ class Intake:
         passed = 1 if self.clock is None else hour - self.clock
         self._missed = [0 if s in held.records else n + passed for s, n in enumerate(self._missed)]
         self.clock, self._closed_at = hour, now
+        self.intervals.pass_hour(hour)
         self._closed = {h: kept for h, kept in self._closed.items() if h > hour - REMEMBERED_HOURS}
         self._closed[hour] = held
         return HourReadings(hour, *held.average(self.stations))
@@ -110,6 +165,8 @@ class Intake:
         evicted = [hour for hour in strays if self.open[hour].contradicted]
         if not evicted and len(self.open) > MAX_OPEN_HOURS:
             evicted = strays[:1]
+        for hour in evicted:
+            self.intervals.forget(hour)
         return [origin for hour in evicted for origin in self.open.pop(hour).origins]
 
     def silent(self, now: float) -> bool:
@@ -130,13 +187,14 @@ class Intake:
             "open": export(self.open),
             "closed": export(self._closed),
             "amended": export(self._amended),
+            "intervals": self.intervals.export_state(),
             "missed": list(self._missed),
             "closed_at": self._closed_at,
             "heard_at": self._heard_at,
         }
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
-        moved = dict(zip(moves.source.tolist(), moves.target.tolist(), strict=True))
+        moved = moves.moved
 
         def restore(stored: State) -> dict[int, HeldHour]:
             hours = {int(hour): HeldHour.restored(held, moved) for hour, held in stored.items()}
@@ -148,21 +206,26 @@ class Intake:
         for source, target in moved.items():
             self._missed[target] = state["missed"][source]
         self._closed_at, self._heard_at = state["closed_at"], state["heard_at"]
+        self.intervals.restore_state(state["intervals"], moved)
+        for hour, held in self.open.items():
+            for reading in held.readings(hour):
+                self.intervals.note(reading, self._heard_at)
 
     def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
         held = self.open.setdefault(reading.hour, HeldHour(waiting_since=now))
-        before = held.records.get(reading.station, {}).get(reading.interval)
-        if before == reading.wind:
+        before = held.records.get(reading.station, {}).get(reading.span)
+        if before == reading.values:
             return Outcome.DUPLICATE
-        if held.contradicted or (reading.interval[0] == 60 and not held.finished()):
+        if held.contradicted or (reading.span[0] == 60 and not held.finished()):
             held.waiting_since, held.contradicted = now, False
-        held.records.setdefault(reading.station, {})[reading.interval] = reading.wind
+        held.records.setdefault(reading.station, {})[reading.span] = reading.values
         # At most an hour's worth of origins, however often a stray is corrected.
         held.origins = [*held.origins[-59:], origin] if len(held.records) == 1 else []
         self._heard_at = now
         if before is not None:
             return Outcome.CORRECTED
-        if reading.interval[0] == 60:
+        self.intervals.note(reading, now)
+        if reading.end + reading.minutes > reading.interval:
             self._finished_at = now
         for hour, later in self.open.items():
             far = hour > reading.hour + STRAY_HOURS
@@ -174,15 +237,16 @@ class Intake:
         assert self.clock is not None
         age = self.clock - reading.hour
         before = None
-        records = {reading.interval: reading.wind}
+        records = {reading.span: reading.values}
         if age < REMEMBERED_HOURS:
             known = self._closed.setdefault(reading.hour, HeldHour()).records
-            before = known.get(reading.station, {}).get(reading.interval)
-            if before == reading.wind:
+            before = known.get(reading.station, {}).get(reading.span)
+            if before == reading.values:
                 return Outcome.DUPLICATE
             records = known[reading.station] = known.get(reading.station, {}) | records
         elif age >= AMENDABLE_HOURS or reading.minutes < 60:
             return Outcome.LATE  # out of the models' reach, or the rest of its hour is forgotten
+        self.intervals.note_late(reading)
         self._missed[reading.station] = min(self._missed[reading.station], age)
         self._amended.setdefault(reading.hour, HeldHour()).records[reading.station] = records
         return Outcome.LATE if before is None else Outcome.CORRECTED

@@ -7,40 +7,19 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.network.averaging import average_hours
+from streamwind.network.readings import INTERVAL, PER_HOUR, Reading
 from streamwind.state import State
 
-PEAK_MINUTES = 10  # turbines cut out on a mean of this length
-
-Wind = tuple[float | None, float | None, float | None]
-"""Speed, direction and gust. None is a gap, because NaN is unequal to its own duplicate."""
-
-Interval = tuple[int, int]
+Span = tuple[int, int]
 """The minute of its hour at which a record ends (1 to 60), and its length in minutes."""
 
-
-@dataclass(frozen=True)
-class Reading:
-    """One station's mean wind over the `minutes` up to `end`, in minutes since 1970."""
-
-    station: int
-    end: int
-    minutes: int
-    wind: Wind
-    impossible: bool = False
-    """Whether it came with a speed that cannot be wind, which has become a gap."""
-
-    @property
-    def hour(self) -> int:
-        return -(-self.end // 60)
-
-    @property
-    def interval(self) -> Interval:
-        return self.end - 60 * (self.hour - 1), self.minutes
+Values = tuple[float | None, ...]
+"""Speed, direction, gust and power."""
 
 
 @dataclass
 class HeldHour:
-    records: dict[int, dict[Interval, Wind]] = field(default_factory=dict)
+    records: dict[int, dict[Span, Values]] = field(default_factory=dict)
     """By station."""
     waiting_since: float = 0.0
     """The wall-clock time from which its grace runs."""
@@ -53,29 +32,39 @@ class HeldHour:
         """The stations that have reported the hour's last interval."""
         return {s for s, records in self.records.items() if any(end == 60 for end, _ in records)}
 
-    def peaks(self) -> dict[int, float]:
-        """Each station's highest mean over 10 to 30 minutes, in the order of the stations."""
-        means = [(s, mean) for s, records in self.records.items() for mean in _short_means(records)]
-        return dict(sorted(means))
+    def readings(self, hour: int) -> Iterator[Reading]:
+        for station, records in sorted(self.records.items()):
+            for (end, minutes), (speed, direction, gust, power) in records.items():
+                yield Reading(
+                    station, 60 * (hour - 1) + end, minutes, (speed, direction, gust), power
+                )
 
     def average(self, stations: int) -> Floats:
-        """Speed, direction and gust, (3, stations). Of mixed lengths, the longest records count."""
+        """The hour's speed, direction and gust, (3, stations)."""
+        rows = [
+            (station, span[1], *records[span])
+            for station, records in self.records.items()
+            for span in _without_overlaps(list(records))
+        ]
+        return _means(rows, stations)[:3]
+
+    def interval_means(self, minute: int, stations: int) -> Floats:
+        """Speed, direction, gust and power, (4, stations), in the ten minutes up to `minute`.
+
+        A record counts where it ends, and half of the interval is enough, as half an hour is.
+        """
         rows = []
         for station, records in self.records.items():
-            longest = max(minutes for _, minutes in records)
-            rows += [(station, longest, *records[i]) for i in sorted(records) if i[1] == longest]
-        column, *values = np.array(rows, dtype=float).T
-        hourly = average_hours(column.astype(np.int64), *values)
-        wind = np.full((3, stations), np.nan)
-        wind[:, : len(hourly.speed)] = hourly.speed, hourly.direction, hourly.gust
-        return wind
+            spans = [s for s in records if minute - INTERVAL < s[0] <= minute and s[1] < 60]
+            rows += [(station, PER_HOUR * s[1], *records[s]) for s in _without_overlaps(spans)]
+        return _means(rows, stations)
 
     def export_state(self) -> State:
         return {
             "records": [
-                [station, *interval, *wind]
+                [station, *span, *values]
                 for station, records in self.records.items()
-                for interval, wind in records.items()
+                for span, values in records.items()
             ],
             "waiting_since": self.waiting_since,
             "contradicted": self.contradicted,
@@ -85,16 +74,37 @@ class HeldHour:
     @classmethod
     def restored(cls, state: State, moved: Mapping[int, int]) -> "HeldHour":
         held = cls({}, state["waiting_since"], state["contradicted"], list(state["origins"]))
-        for station, end, minutes, speed, direction, gust in state["records"]:
+        for station, end, minutes, *values in state["records"]:
             if station in moved:
-                held.records.setdefault(moved[station], {})[end, minutes] = speed, direction, gust
+                held.records.setdefault(moved[station], {})[end, minutes] = tuple(values)
         return held
 
 
-def _short_means(records: Mapping[Interval, Wind]) -> Iterator[float]:
-    """The mean of each run of records that just covers PEAK_MINUTES."""
-    speeds = {interval: wind[0] for interval, wind in records.items() if wind[0] is not None}
-    for end, minutes in speeds:
-        run = [(end - back, minutes) for back in range(0, PEAK_MINUTES, minutes)]
-        if minutes < 60 and all(interval in speeds for interval in run):
-            yield sum(speeds[interval] for interval in run) / len(run)
+def _without_overlaps(spans: list[Span]) -> list[Span]:
+    """In time order. Where records of different lengths overlap, the longer one counts."""
+    if len({minutes for _, minutes in spans}) > 1:
+        spans = [
+            (end, minutes)
+            for end, minutes in spans
+            if not any(m > minutes and e - m < end and end - minutes < e for e, m in spans)
+        ]
+    return sorted(spans)
+
+
+def _means(rows: list[tuple[float | None, ...]], stations: int) -> Floats:
+    """From rows of a station, the minutes that its record counts for, and its four values."""
+    means = np.full((4, stations), np.nan)
+    if not rows:
+        return means
+    table = np.array(rows, dtype=float).T
+    station, minutes, power = table[0].astype(np.int64), table[1], table[5]
+    if minutes.min() >= 60 and len(set(station.tolist())) == len(rows):  # nothing to average
+        means[:, station] = table[2:]
+        means[1, ~(means[0] > 0)] = means[2, np.isnan(means[0])] = np.nan
+        return means
+    wind = average_hours(station, minutes, *table[2:5])
+    means[:3, : len(wind.speed)] = wind.speed, wind.direction, wind.gust
+    metered = np.bincount(station, minutes * np.isfinite(power), stations)
+    energy = np.bincount(station, minutes * np.nan_to_num(power), stations)
+    means[3] = energy / np.where(metered > 0, metered, np.nan)
+    return means

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from streamwind.arrays import Floats
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.engine import HORIZONS, Engine
 from streamwind.hours import time_of
 from streamwind.network import Station

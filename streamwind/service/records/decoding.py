@@ -8,9 +8,9 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from streamwind.engine.intake.held_hour import Reading, Wind
 from streamwind.errors import InputError
 from streamwind.network import Network
+from streamwind.network.readings import Reading, Wind
 from streamwind.network.units import (
     METRES_PER_SECOND,
     Unit,

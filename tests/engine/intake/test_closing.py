@@ -5,7 +5,7 @@ import pytest
 
 from streamwind.engine import snapshot
 from streamwind.engine.intake.closing import MAX_OPEN_HOURS, Intake, Outcome
-from streamwind.engine.intake.held_hour import Reading
+from streamwind.network.readings import Reading
 from streamwind.state import StationMoves
 from tests.support import average_hour
 

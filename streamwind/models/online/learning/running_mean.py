@@ -26,7 +26,12 @@ class RunningMean(Stateful):
         self.total = kept * self.total + np.nansum(values, axis=0)
         self.count = kept * self.count + np.isfinite(values).sum(axis=0)
 
-    def mean(self, prior: Floats | float, prior_cases: float) -> Floats:
+    def fade(self, steps: int) -> None:
+        """Let steps pass that brought no values."""
+        kept = self._kept**steps
+        self.total, self.count = kept * self.total, kept * self.count
+
+    def mean(self, prior: Floats | float, prior_cases: Floats | float) -> Floats:
         """The mean, had `prior_cases` more values been equal to `prior`."""
         return (self.total + prior_cases * prior) / (self.count + prior_cases)
 

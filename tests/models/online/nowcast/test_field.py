@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from streamwind.engine.alerts.levels import Level
+from streamwind.engine.alerts.alert import Level
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from tests.models.online.wind import as_hours, autoregression, run, verified

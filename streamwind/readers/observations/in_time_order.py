@@ -1,4 +1,4 @@
-"""A table of observations, handed out hour by hour."""
+"""Tables of observations, handed out in time order: hour by hour, or record by record."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from streamwind.network import HourReadings, Network
+from streamwind.network.readings import Reading, gaps_as_none
+
+_BATCH = 10_000  # rows that become Python objects at a time
 
 
 class RecordedHours:
@@ -31,3 +34,19 @@ class RecordedHours:
             values = np.full((3, self._stations), np.nan)
             values[:, self._columns[first:last]] = [column[first:last] for column in self._values]
             yield HourReadings(int(self._times[first].astype("datetime64[h]").astype(int)), *values)
+
+
+def readings_of(records: pd.DataFrame, network: Network) -> Iterator[Reading]:
+    """The rows of `Observations.records` that are of the network's stations."""
+    for start in range(0, len(records), _BATCH):
+        rows = records.iloc[start : start + _BATCH]
+        stations = [network.index.get(station) for station in rows["station"].tolist()]
+        ends = rows["time"].array.to_numpy("datetime64[m]").astype(np.int64).tolist()
+        speed, direction, gust, power = (
+            gaps_as_none(rows[name].to_numpy(float))
+            for name in ("speed", "direction", "gust", "power")
+        )
+        winds = zip(speed, direction, gust, strict=True)
+        for row in zip(stations, ends, rows["minutes"].tolist(), winds, power, strict=True):
+            if row[0] is not None:
+                yield Reading(*row)

@@ -1,0 +1,109 @@
+"""Records in, issues out: the intake joined to the engine, for the service and replay alike.
+
+Intervals and hours close strictly in order of event time, an hour after its last interval. So the
+same records give the same alerts, whether they come live, as a backlog or from a file.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from streamwind.engine.alerts.alert import Alert
+from streamwind.engine.engine import Engine
+from streamwind.engine.intake.closing import Intake, Outcome
+from streamwind.engine.issue import IntervalIssue, Issue
+from streamwind.engine.snapshot import StateError
+from streamwind.network.readings import INTERVAL, PER_HOUR, Reading
+from streamwind.state import State, StationMoves
+
+
+class Pipeline:
+    """It reads no clock: `now` is the wall clock, in seconds since 1970."""
+
+    def __init__(self, engine: Engine, grace_seconds: float = 0, now: float = 0) -> None:
+        self.engine = engine
+        self.intake = Intake(len(engine.network), grace_seconds, now)
+        self._arrivals_checked = False
+
+    def accept(self, reading: Reading, now: float, origin: State) -> tuple[Outcome, list[Alert]]:
+        """Take a record. One that is late or corrected may raise `cut_out`, or take it back."""
+        outcome = self.intake.accept(reading, now, origin)
+        self._arrivals_checked = False
+        if outcome == Outcome.DUPLICATE:
+            return outcome, []
+        if reading.minutes == 60:
+            revises = outcome != Outcome.ACCEPTED
+            return outcome, self.engine.revise_hour(reading) if revises else []
+        if outcome == Outcome.ACCEPTED and not self.intake.intervals.is_closed(reading.interval):
+            return outcome, []
+        means = self.intake.interval_means(reading.interval)[:, reading.station]
+        return outcome, self.engine.intervals.revise(reading.interval, reading.station, means)
+
+    def close_next(self, now: float, caught_up: bool = False) -> Issue | IntervalIssue | None:
+        """Close the oldest interval or hour, if it is due. `caught_up` is as of `now`."""
+        caught_up_at = now if caught_up else None
+        if self.intake.interval_due(caught_up_at):
+            issue = self.engine.intervals.step(self.intake.close_interval(now))
+            for station, step, _ in issue.faults.spikes.confirmed:
+                self.intake.average_again(-(-step // PER_HOUR), station)
+            return issue
+        if not self.intake.due(caught_up_at):
+            return None
+        readings = self.intake.close(now)
+        for amendment in self.intake.take_amendments():
+            self.engine.amend(*amendment)
+        return self.engine.step(readings)
+
+    def arrivals(self, now: float) -> list[Alert]:
+        """`cut_out` for wind at the limit whose interval or hour has yet to close.
+
+        Call it only when no record is waiting. While others are under way it looks no further
+        than the oldest open interval, so that a burst gives the alerts of its replay.
+        """
+        if self._arrivals_checked:
+            return []
+        self._arrivals_checked = settled = not self.intake.settling(now)
+        hours = self.intake.current_hours(now)
+        ends = [end for end in sorted(self.intake.intervals.open) if -(-end // 60) in hours]
+        alerts = []
+        for end in ends if settled else ends[:1]:
+            alerts += self.engine.intervals.trip(self.intake.finished_means(end))
+        for hour in hours if settled else ():
+            for reading in self.intake.hourly_records(hour):
+                alerts += self.engine.trip_hour(reading)
+        return alerts
+
+    def replay(
+        self, readings: Iterable[Reading], now: float = 0, finish: bool = True
+    ) -> Iterator[Issue | IntervalIssue]:
+        """Run records that are in time order, closing all that each has left behind.
+
+        Without `finish`, an hour that they break off in stays open for the records to come.
+        """
+        newest = None
+        for reading in readings:
+            if newest is not None and reading.interval > newest + INTERVAL - 1:
+                yield from self._close_until(reading.end - 1, now)
+            self.intake.accept(reading, now, {})
+            newest = reading.interval if newest is None else max(newest, reading.interval)
+            last_end = reading.end
+        if newest is not None:
+            yield from self._close_until(math.inf if finish else last_end, now)
+
+    def export_state(self) -> State:
+        """All that changes between hours. With the engine's, as of the same hour, it is all."""
+        return self.engine.export_between_hours() | {"intake": self.intake.export_state()}
+
+    def restore_state(self, state: State | None, engine: State | None) -> None:
+        if engine is not None:
+            self.engine.restore_state(engine)
+        if state is None or state["intake"]["clock"] != self.engine.hour:
+            raise StateError("the stored state is damaged: a part of it is missing or out of step")
+        moves = StationMoves(state["stations"], self.engine.network.ids)
+        self.intake.restore_state(state["intake"], moves)
+        self.engine.restore_between_hours(state)
+
+    def _close_until(self, watermark: float, now: float) -> Iterator[Issue | IntervalIssue]:
+        self.intake.watermark = watermark
+        while issue := self.close_next(now):
+            yield issue
+        self.intake.watermark = -math.inf
