@@ -6,11 +6,10 @@ first 30 are scored.
 
 from itertools import islice
 
-from benchmarks.support import load, report
+from benchmarks.support import issues, load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.models.registry import BASELINE
-from streamwind.replay.run import issues
 from streamwind.replay.skill import SkillTally
 
 NETWORKS = {"ireland_2017": "Ireland", "bpa_2014h2": "Columbia"}

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
-from benchmarks.support import cpu_seconds, load, report
+from benchmarks.support import cpu_seconds, issues, load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.inla.choice import cholmod_is_installed
@@ -25,7 +25,7 @@ from streamwind.models.history import History
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
 from streamwind.network import HourReadings, Network
-from streamwind.replay.run import issues, write_files
+from streamwind.replay.run import write_files
 from streamwind.state import StationMoves
 
 STATIONS = 12

@@ -16,11 +16,11 @@ from pathlib import Path
 import numpy as np
 from river import time_series
 
-from benchmarks.support import cpu_seconds, load, report
+from benchmarks.support import cpu_seconds, issues, load, report
 from streamwind.engine import snapshot
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
-from streamwind.replay.run import issues, write_files
+from streamwind.replay.run import write_files
 
 TURN = 200  # hours. The two take turns, because a shared machine's speed drifts.
 

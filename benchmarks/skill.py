@@ -7,7 +7,7 @@ import pandas as pd
 from river import linear_model, optim, preprocessing, time_series
 
 from benchmarks.judge import Judge
-from benchmarks.support import SHARED, load, report
+from benchmarks.support import SHARED, issues, load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import AlertSettings, EngineSettings
 from streamwind.models.base import ModelContext
@@ -15,7 +15,6 @@ from streamwind.models.history import History
 from streamwind.predictive import gamma
 from streamwind.predictive.quantile_levels import by_level
 from streamwind.replay.rival import Rival
-from streamwind.replay.run import issues
 
 # The highest ratios to persistence at 1, 2 and 3 hours: of the CRPS, then of the twCRPS.
 TARGETS = {

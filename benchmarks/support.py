@@ -2,11 +2,14 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from streamwind.network import Network
+from streamwind.engine.engine import Engine
+from streamwind.network import HourReadings, Network
+from streamwind.network.readings import hourly_records
 from streamwind.readers import RecordedHours, read_observations, read_stations
+from streamwind.replay.run import replayed
 
 SHARED = Path(os.environ.get("STREAMWIND_DATA", Path(__file__).resolve().parents[2] / "shared"))
 
@@ -22,6 +25,11 @@ def load(dataset: str) -> tuple[Network, RecordedHours]:
     table = read_observations(observation_files(dataset)).table
     network = Network(dataset, read_stations(SHARED / "data" / dataset / "stations.csv"))
     return network, RecordedHours(table, network)
+
+
+def issues(engine: Engine, hours: Iterable[HourReadings]):
+    """Replay hourly means, as the command would."""
+    return replayed(engine, hourly_records(hours))
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:

@@ -5,11 +5,10 @@ python -m benchmarks.table1
 
 import numpy as np
 
-from benchmarks.support import load, report
+from benchmarks.support import issues, load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.models.base import Status
-from streamwind.replay.run import issues
 
 MODELS = ("offsite:paper", "offsite:gamma", "spde:paper", "spde:gamma")
 SCORES = {

@@ -19,6 +19,7 @@ from streamwind.datasets.storm import simulate
 from streamwind.datasets.towers import TOWERS
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import HourReadings, Network
+from streamwind.network.readings import hourly_records
 from streamwind.service.kafka import topics as service_topics
 from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.stream import NetworkStream
@@ -39,7 +40,7 @@ def store_state(
 ) -> None:
     stream = NetworkStream(networks[0], EngineSettings(models=drill.models), 600, time.time())
     with threadpool_limits(1):
-        stream.warm_up(hours)
+        stream.warm_up(hourly_records(hours), time.time())
     names = service_topics.Topics.under(topics.prefix)
     names.create(topics.admin)
     names.grow_state(topics.admin, PARTITIONS)

@@ -1,9 +1,12 @@
 """The configuration: a TOML file, overridden by the environment, overridden by flags."""
 
 import json
+import math
 import os
 import tomllib
+from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -12,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from streamwind.engine.settings import EngineSettings, SettingsMistake
 from streamwind.errors import InputError
-from streamwind.network import Network
+from streamwind.network import Network, Station
 from streamwind.readers import decode_text, read_stations
 from streamwind.service.settings import ServiceSettings
 
@@ -77,6 +80,21 @@ def with_flag(config: Config, flag: str, key: str, value: object) -> Config:
         given = f"{mistake.value!r}: " if len(mistake.location) > 1 else ""
         raise InputError(f"{flag}: {given}{mistake.cause()}") from None
     return config.model_copy(update={key: getattr(checked, key)})
+
+
+def with_cut_out(
+    config: Config, stations: Iterable[Station], limit: float | None
+) -> tuple[Config, list[Station]]:
+    """`--cut-out`, if given: one limit for all stations, and none that is learned."""
+    if limit is None:
+        return config, list(stations)
+    if not 0 < limit < math.inf:
+        raise InputError(f"--cut-out must be a positive speed in m/s, not {limit:g}")
+    alerts = config.alerts
+    restart = alerts.restart and limit * alerts.restart / alerts.cut_out
+    fixed = {"cut_out": limit, "restart": restart, "gust_cut_out": None, "learn_limits": False}
+    sites = [replace(s, cut_out=None, restart=None, gust_cut_out=None) for s in stations]
+    return config.model_copy(update={"alerts": alerts.model_copy(update=fixed)}), sites
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

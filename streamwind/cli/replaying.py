@@ -43,26 +43,35 @@ def replay(
             metavar="LEVELS", help="Levels to write.  [default: 0.05,0.25,0.5,0.75,0.95,0.99]"
         ),
     ] = None,
+    cut_out: Annotated[
+        float | None,
+        typer.Option(
+            metavar="X",
+            help="Every station's limit, in m/s, over the stations file and what could be learned.",
+        ),
+    ] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file, for alert limits and models.")
     ] = None,
 ) -> None:
     """Forecast past wind hour by hour, and score the forecasts."""
     from streamwind.cli import terminal
-    from streamwind.config import load_config, with_flag
+    from streamwind.config import load_config, with_cut_out, with_flag
     from streamwind.engine.engine import Engine
     from streamwind.network import Network
-    from streamwind.readers import RecordedHours, stations_for
-    from streamwind.replay.run import issues, sources_of, write_files
+    from streamwind.readers import readings_of, stations_for
+    from streamwind.replay.run import replayed, sources_of, write_files
 
     settings = with_flag(load_config(config), "--model", "models", model)
     settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
     name, stations = settings.network_for(stations)
     observations = read_and_report(paths, options)
-    network = Network(name, stations_for(observations, stations))
+    settings, sites = with_cut_out(settings, stations_for(observations, stations), cut_out)
+    network = Network(name, sites)
 
-    engine, hours = Engine(network, settings), RecordedHours(observations.table, network)
-    issued = terminal.progress(issues(engine, hours), len(hours))
+    engine, records = Engine(network, settings), observations.records
+    hours = records["time"].dt.ceil("h").nunique()
+    issued = terminal.progress(replayed(engine, readings_of(records, network)), hours)
     sources = sources_of(observations, network)
     terminal.show_scores(write_files(engine, issued, out, sources), out)
 
@@ -75,14 +84,15 @@ def demo(out: Out = Path("demo-output")) -> None:
     from streamwind.engine.engine import Engine
     from streamwind.engine.settings import EngineSettings
     from streamwind.network import Network
-    from streamwind.replay.run import ALERTS, issues, write_files
+    from streamwind.network.readings import hourly_records
+    from streamwind.replay.run import ALERTS, replayed, write_files
 
     wind = f"{HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia River."
     caveat = "It shows how streamwind works, not how well it forecasts real wind."
     print(f"Forecasting {wind}\n{caveat}", flush=True)
     network = Network("columbia", TOWERS)
     engine = Engine(network, EngineSettings())
-    issued = terminal.progress(issues(engine, simulate(network)), HOURS)
+    issued = terminal.progress(replayed(engine, hourly_records(simulate(network))), HOURS)
     sources = [[f"No file was read: this is {wind}"]]
     scores = write_files(engine, issued, out, sources, f"This wind is simulated. {caveat}")
     terminal.show_last_storm(out / ALERTS)

@@ -23,23 +23,24 @@ ConfigFile = Annotated[
 def serve(config: ConfigFile) -> None:
     """Forecast live wind from Kafka; publish alerts and metrics."""
     from streamwind.config import load_config
-    from streamwind.network import HourReadings, Network
-    from streamwind.readers import RecordedHours, read_observations
+    from streamwind.network import Network
+    from streamwind.network.readings import Reading
+    from streamwind.readers import read_observations, readings_of
     from streamwind.service import logs
     from streamwind.service import serve as service
     from streamwind.service.job import Job
 
     settings = load_config(config)
 
-    def history(network: Network) -> Iterable[HourReadings]:
+    def history(network: Network) -> Iterable[Reading]:
         if not (paths := settings.networks[network.name].history):
             return ()
         observations = read_observations(paths)
         for report in observations.reports:
             logs.info("history_read", "\n".join(report.lines()), network=network.name)
-        if not (hours := RecordedHours(observations.table, network)):
+        if not observations.records["station"].isin(network.ids).any():
             raise InputError(f"history: {paths[0]} has none of the network's stations")
-        return hours
+        return readings_of(observations.records, network)
 
     service.serve(Job(settings.load_networks(), settings, settings, history))
 
@@ -58,7 +59,7 @@ def produce(
         typer.Option(metavar="N", help="Send N hours in an hour.  [default: full speed]"),
     ] = None,
 ) -> None:
-    """Send files of observations to the service, hour by hour."""
+    """Send files of observations to the service, record by record."""
     from streamwind.config import load_config
     from streamwind.service import produce as producer
 
@@ -70,7 +71,7 @@ def produce(
         if network not in networks:
             raise InputError(f"--network: {config} has no {network!r}, only {', '.join(networks)}")
         networks = {network: networks[network]}
-    table = read_and_report(paths, options).table
+    table = read_and_report(paths, options).records
     logging.getLogger("kafka").setLevel(logging.CRITICAL)  # it would report every retry
     sent = producer.produce(table, networks, settings.kafka, speedup)
     topic = f"{settings.kafka.topic_prefix}.observations"

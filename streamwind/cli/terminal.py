@@ -8,25 +8,29 @@ from typing import Any, TypeVar
 
 from rich import box
 from rich.console import Console
-from rich.progress import track
+from rich.progress import Progress
 from rich.table import Table
 
+from streamwind.engine.issue import Issue
 from streamwind.replay.report.findings import shown
 from streamwind.replay.run import ALERTS, FORECASTS, REPORT, SCORES
 
 T = TypeVar("T")
 
 
-def progress(hours: Iterable[T], total: int) -> Iterator[T]:
-    """A bar on a terminal; in a log, a line for every tenth."""
-    console = Console(stderr=True)
-    if console.is_terminal:
-        yield from track(hours, "Forecasting", total, console=console, refresh_per_second=4)
-        return
-    for done, hour in enumerate(hours, 1):
-        yield hour
-        if done * 10 // total > (done - 1) * 10 // total:
-            print(f"Forecasting: {done} of {total} hours ({done / total:.0%})", file=sys.stderr)
+def progress(issued: Iterable[T], hours: int) -> Iterator[T]:
+    """A bar on a terminal; in a log, a line for every tenth of the hours."""
+    console, done = Console(stderr=True), 0
+    with Progress(console=console, refresh_per_second=4, disable=not console.is_terminal) as bar:
+        task = bar.add_task("Forecasting", total=hours)
+        for issue in issued:
+            yield issue
+            if isinstance(issue, Issue):
+                done += 1
+                bar.advance(task)
+                if bar.disable and done * 10 // hours > (done - 1) * 10 // hours:
+                    line = f"Forecasting: {done} of {hours} hours ({done / hours:.0%})"
+                    print(line, file=sys.stderr)
 
 
 def show_last_storm(alerts: Path) -> None:
@@ -38,7 +42,7 @@ def show_last_storm(alerts: Path) -> None:
     story = [record for record in records if record["station"] == stops[-1]["station"]]
     print(f"\n{len(records)} alerts were raised. The latest at {stops[-1]['station']}:\n")
     for record in story[-8:]:
-        print(f"  {record['issue_time']}  {record['level']:<8} {record['message']}")
+        print(f"  {record['as_of']}  {record['level']:<8} {record['message']}")
 
 
 def show_scores(scores: dict[str, Any], out: Path) -> None:

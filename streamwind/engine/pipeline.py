@@ -12,7 +12,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Intake, Outcome
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.snapshot import StateError
-from streamwind.network.readings import INTERVAL, PER_HOUR, Reading
+from streamwind.network.readings import PER_HOUR, Reading
 from streamwind.state import State, StationMoves
 
 
@@ -53,6 +53,12 @@ class Pipeline:
             self.engine.amend(*amendment)
         return self.engine.step(readings)
 
+    def is_behind(self, issue: Issue | IntervalIssue, caught_up_at: float) -> bool:
+        """Whether later wind is already at hand, so that what has just closed is history."""
+        if isinstance(issue, IntervalIssue):
+            return self.intake.intervals.overtaken(issue.end)
+        return self.intake.overtaken(issue.hour) or self.intake.due(caught_up_at)
+
     def arrivals(self, now: float) -> list[Alert]:
         """`cut_out` for wind at the limit whose interval or hour has yet to close.
 
@@ -79,15 +85,13 @@ class Pipeline:
 
         Without `finish`, an hour that they break off in stays open for the records to come.
         """
-        newest = None
+        newest = -math.inf
         for reading in readings:
-            if newest is not None and reading.interval > newest + INTERVAL - 1:
-                yield from self._close_until(reading.end - 1, now)
+            if reading.end > newest:
+                newest = reading.end
+                yield from self._close_until(newest - 1, now)
             self.intake.accept(reading, now, {})
-            newest = reading.interval if newest is None else max(newest, reading.interval)
-            last_end = reading.end
-        if newest is not None:
-            yield from self._close_until(math.inf if finish else last_end, now)
+        yield from self._close_until(math.inf if finish else newest, now)
 
     def export_state(self) -> State:
         """All that changes between hours. With the engine's, as of the same hour, it is all."""

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from streamwind.engine.engine import HORIZONS, Engine
-from streamwind.engine.issue import Issue
+from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
 from streamwind.models.base import ModelContext
@@ -18,15 +18,15 @@ from streamwind.models.registry import MODELS
 from streamwind.network import Network
 from streamwind.readers import (
     ReadOptions,
-    RecordedHours,
     StationsLike,
     as_stations,
     read_frame,
+    readings_of,
     stations_for,
 )
 from streamwind.replay.forecast_table import ForecastTable
 from streamwind.replay.rival import Rival
-from streamwind.replay.run import issues, sources_of, write_files
+from streamwind.replay.run import replayed, sources_of, write_files
 from streamwind.replay.skill import SCORES
 from streamwind.replay.summary import Summary
 
@@ -36,7 +36,8 @@ if TYPE_CHECKING:
 _FIGURES = [f"{score}{kind}" for score in SCORES for kind in ("", "_ratio")]
 _FIGURES += ["coverage_90", "over_q99"]
 _ALERT_COLUMNS = ["issue_time", "station", "model", "level", "previous"]
-_ALERT_COLUMNS += ["probability", "threshold", "message"]
+_ALERT_COLUMNS += ["probability", "threshold", "message", "as_of", "farm"]
+_ALERT_COLUMNS += ["farm_probability", "megawatts_expected", "megawatts_90"]
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,8 @@ def replay_frame(
     Parameters
     ----------
     observations
-        Columns `time`, `station` and `speed` (m/s), and optionally `direction` and `gust`.
+        Columns `time`, `station` and `speed` (m/s), and optionally `direction`, `gust` and
+        `power` (kW). Records shorter than an hour stay so.
     stations
         `{station: (latitude, longitude)}`, a stations file or frame, or a list of `Station`.
         One station needs none.
@@ -107,10 +109,11 @@ def replay_frame(
     alerts: list[dict[str, Any]] = []
     forecasts = ForecastTable(engine, batches.append)
 
-    def recorded() -> Iterator[Issue]:
-        for issue in issues(engine, RecordedHours(read.table, network)):
-            forecasts.add(issue)
-            alerts.extend(alert.to_record(backfill=False) for alert in issue.alerts)
+    def recorded() -> Iterator[Issue | IntervalIssue]:
+        for issue in replayed(engine, readings_of(read.records, network)):
+            if isinstance(issue, Issue):
+                forecasts.add(issue)
+            alerts.extend(alert.to_record() for alert in issue.alerts)
             yield issue
         forecasts.flush()
 
@@ -135,7 +138,7 @@ def _rivals(forecasters: Mapping[str, "Forecaster"], context: ModelContext) -> d
     return {name: Rival(context, forecaster) for name, forecaster in forecasters.items()}
 
 
-def _summarise(engine: Engine, issued: Iterator[Issue]) -> dict[str, Any]:
+def _summarise(engine: Engine, issued: Iterator[Issue | IntervalIssue]) -> dict[str, Any]:
     summary = Summary(engine)
     for issue in issued:
         summary.add(issue)
@@ -144,7 +147,8 @@ def _summarise(engine: Engine, issued: Iterator[Issue]) -> dict[str, Any]:
 
 def _alert_frame(records: list[dict[str, Any]]) -> pd.DataFrame:
     frame = pd.DataFrame(records, columns=_ALERT_COLUMNS)
-    return frame.assign(issue_time=pd.to_datetime(frame["issue_time"], utc=True).dt.as_unit("us"))
+    times = {name: pd.to_datetime(frame[name], utc=True) for name in ("issue_time", "as_of")}
+    return frame.assign(**{name: values.dt.as_unit("us") for name, values in times.items()})
 
 
 def _score_frames(summary: dict[str, Any]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -10,9 +10,11 @@ import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
 from streamwind.engine.engine import Engine
-from streamwind.engine.issue import Issue
+from streamwind.engine.issue import IntervalIssue, Issue
+from streamwind.engine.pipeline import Pipeline
 from streamwind.errors import InputError
-from streamwind.network import HourReadings, Network
+from streamwind.network import Network
+from streamwind.network.readings import Reading
 from streamwind.readers import Observations
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
 from streamwind.replay.report.evidence import Evidence
@@ -23,23 +25,23 @@ REPORT = "report.html"
 SCORES_EVERY = 1000  # hours
 
 
-def issues(engine: Engine, hours: Iterable[HourReadings]) -> Iterator[Issue]:
-    """Run the engine on one BLAS thread, which is the fastest for its small factorisations."""
+def replayed(engine: Engine, readings: Iterable[Reading]) -> Iterator[Issue | IntervalIssue]:
+    """Feed the service's intake, on one BLAS thread: the fastest for small factorisations."""
     with threadpool_limits(1):
-        yield from map(engine.step, hours)
+        yield from Pipeline(engine).replay(readings)
 
 
 def sources_of(observations: Observations, network: Network) -> list[list[str]]:
     """Some lines on each input that was read, after one on any stations that were left out."""
     sources = [report.lines() for report in observations.reports]
-    if unlisted := sorted(set(observations.table["station"].unique()) - set(network.ids)):
+    if unlisted := sorted(set(observations.records["station"].unique()) - set(network.ids)):
         sources.insert(0, [f"Left out, as they are not among the stations: {', '.join(unlisted)}"])
     return sources
 
 
 def write_files(
     engine: Engine,
-    issued: Iterable[Issue],
+    issued: Iterable[Issue | IntervalIssue],
     out: Path,
     sources: Sequence[Sequence[str]] = (),
     caveat: str = "",
@@ -65,11 +67,13 @@ def write_files(
         files.callback(_write_scores, summary, out)
 
         for issue in issued:
-            table.add(issue)
-            summary.add(issue)
-            evidence.add(issue)
             for alert in issue.alerts:
-                print(json.dumps(alert.to_record(backfill=False), ensure_ascii=False), file=alerts)
+                print(json.dumps(alert.to_record(), ensure_ascii=False), file=alerts)
+            summary.add(issue)
+            if isinstance(issue, IntervalIssue):
+                continue
+            table.add(issue)
+            evidence.add(issue)
             if summary.hours % SCORES_EVERY == 0:
                 _write_scores(summary, out)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from streamwind.engine.engine import Engine
-from streamwind.engine.issue import Issue
+from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.hours import iso
 from streamwind.models.base import Status
 from streamwind.models.registry import BASELINE
@@ -24,8 +24,13 @@ class Summary:
         self._statuses = {name: np.zeros(len(Status), dtype=int) for name in engine.published}
         self._fallbacks: Counter[str] = Counter()
         self._set_aside = np.zeros((2, len(ids)), dtype=int)
+        self._spikes = np.zeros(len(ids), dtype=int)
 
-    def add(self, issue: Issue) -> None:
+    def add(self, issue: Issue | IntervalIssue) -> None:
+        self._spikes += issue.faults.spikes.refuted
+        if isinstance(issue, IntervalIssue):
+            self._spikes += issue.faults.impossible
+            return
         self.hours += 1
         self._set_aside += issue.faults.impossible, issue.faults.stuck
         for name, scores in issue.scores.items():
@@ -53,6 +58,7 @@ class Summary:
                     "restart": thresholds.restart[i],
                     "impossible_hours": int(self._set_aside[0, i]),
                     "stuck_hours": int(self._set_aside[1, i]),
+                    "spikes": int(self._spikes[i]),
                 }
                 for i, station in enumerate(engine.network.ids)
             },

@@ -58,6 +58,8 @@ class Batch:
             for outcome, count in work.outcomes.items():
                 metrics.observed(stream.network.name, outcome, count)
             metrics.impossible(stream.network.name, work.impossible)
+            for interval in work.intervals:
+                metrics.interval_closed(stream.engine, interval)
             for issue in work.issues:
                 metrics.hour_closed(stream.engine, issue)
             metrics.committed(stream.engine, stream.backfill)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from streamwind.engine.settings import EngineSettings
 from streamwind.errors import InputError
-from streamwind.network import HourReadings, Network
+from streamwind.network import Network
+from streamwind.network.readings import Reading
 from streamwind.service.kafka.topics import Topics
 from streamwind.service.settings import ServiceSettings
 
@@ -17,8 +18,8 @@ class Job:
     networks: Mapping[str, Network]
     engine: EngineSettings
     service: ServiceSettings
-    history: Callable[[Network], Iterable[HourReadings]] = lambda network: ()
-    """The hours to learn from first, read only for a network that has had no reading."""
+    history: Callable[[Network], Iterable[Reading]] = lambda network: ()
+    """The records to learn from first, read only for a network that has had no reading."""
 
     def __post_init__(self) -> None:
         for name, network in self.networks.items():

@@ -77,7 +77,7 @@ class Partition:
         self.position = self._checkpoint.start(self.supervisor.halted)
         # The last commit may have come between two hours that were due at once.
         for name in networks:
-            self._close_hours(name, time.time(), caught_up=False)
+            self._close_due(name, time.time(), caught_up=False)
 
     def take(self, record: Any) -> None:
         if record.offset < self.position:
@@ -101,13 +101,13 @@ class Partition:
         elif stream := self.supervisor.streams.get(name):
             with self.supervisor.isolating(name):
                 stream.take(reading, encoding.origin(record), now)
-            self._close_hours(name, now, caught_up=False)
+            self._close_due(name, now, caught_up=False)
 
     def catch_up(self, now: float) -> None:
         """Act on the knowledge that no record was waiting at `now`."""
         for name, stream in list(self.supervisor.streams.items()):
             was_backfill = stream.backfill
-            self._close_hours(name, now, caught_up=True)
+            self._close_due(name, now, caught_up=True)
             if self._context.clients.stop.is_set():
                 return
             if name in self.supervisor.streams:
@@ -158,12 +158,12 @@ class Partition:
         self._batch = Batch(self._context.job.topics)
         self._begun, self._bytes = time.monotonic(), 0
 
-    def _close_hours(self, name: str, now: float, caught_up: bool) -> None:
+    def _close_due(self, name: str, now: float, caught_up: bool) -> None:
         stop = self._context.clients.stop
         while (stream := self.supervisor.streams.get(name)) and not stop.is_set():
             with self.supervisor.isolating(name):
                 before = len(stream.uncommitted.forecasts)
-                if not stream.close_hour(now, caught_up):
+                if not stream.close_next(now, caught_up):
                     return
                 self._bytes += sum(map(len, stream.uncommitted.forecasts[before:]))
             self._context.metrics.heartbeat()

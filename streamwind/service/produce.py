@@ -1,4 +1,4 @@
-"""Sends a table of observations to the service, in time order."""
+"""Sends a table of records to the service, in time order."""
 
 import logging
 import math
@@ -11,7 +11,7 @@ import pandas as pd
 from kafka import errors
 
 from streamwind.errors import InputError
-from streamwind.hours import hour_of, iso
+from streamwind.hours import iso_minute
 from streamwind.network import Network
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.topics import Topics
@@ -89,22 +89,24 @@ def _network_of_each(stations: Iterable[str], networks: Mapping[str, Network]) -
 def _records(
     table: pd.DataFrame, network_of: Mapping[str, str]
 ) -> Iterator[tuple[int, dict[str, Any]]]:
-    columns = ["time", "station", "speed", "direction", "gust"]
-    for end, station, speed, *optional in table[columns].itertuples(index=False, name=None):
+    """Each with its end, in minutes since 1970."""
+    columns = ["time", "station", "minutes", "speed", "direction", "gust", "power"]
+    for time_, station, minutes, speed, *rest in table[columns].itertuples(index=False, name=None):
         if station in network_of:
-            hour = hour_of(end.to_pydatetime())
-            record = {"network": network_of[station], "station": station, "time": iso(hour)}
-            known = {k: v for k, v in zip(columns[3:], optional, strict=True) if not math.isnan(v)}
-            yield hour, {**record, "speed": None if math.isnan(speed) else speed, **known}
+            end = int(time_.timestamp()) // 60
+            record = {"network": network_of[station], "station": station, "time": iso_minute(end)}
+            known = {k: v for k, v in zip(columns[4:], rest, strict=True) if not math.isnan(v)}
+            length = {} if minutes == 60 else {"minutes": minutes}
+            yield end, {**record, **length, "speed": None if math.isnan(speed) else speed, **known}
 
 
 def _paced(
     records: Iterable[tuple[int, dict[str, Any]]], speedup: float | None
 ) -> Iterator[dict[str, Any]]:
-    first_hour, started = None, 0.0
-    for hour, record in records:
-        if speedup and first_hour is not None:
-            time.sleep(max(0.0, started + (hour - first_hour) * 3600 / speedup - time.monotonic()))
+    first_end, started = None, 0.0
+    for end, record in records:
+        if speedup and first_end is not None:
+            time.sleep(max(0.0, started + (end - first_end) * 60 / speedup - time.monotonic()))
         yield record
-        if first_hour is None:
-            first_hour, started = hour, time.monotonic()
+        if first_end is None:
+            first_end, started = end, time.monotonic()

@@ -1,4 +1,4 @@
-"""One network in the service: its intake, its engine, and what they have yet to publish."""
+"""One network in the service: its pipeline, and what that has yet to publish."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.engine import Engine
-from streamwind.engine.intake.closing import Intake, Outcome
-from streamwind.engine.issue import Issue
+from streamwind.engine.intake.closing import Outcome
+from streamwind.engine.issue import IntervalIssue, Issue
+from streamwind.engine.pipeline import Pipeline
 from streamwind.engine.settings import EngineSettings
-from streamwind.engine.snapshot import StateError
-from streamwind.network import HourReadings, Network
+from streamwind.network import Network
 from streamwind.network.readings import Reading
 from streamwind.service.records import encoding
-from streamwind.state import State, StationMoves
+from streamwind.service.records.decoding import FUTURE_SECONDS
+from streamwind.state import State
 
 
 @dataclass
@@ -26,6 +27,7 @@ class Uncommitted:
     outcomes: Counter[Outcome] = field(default_factory=Counter)
     impossible: int = 0
     issues: list[Issue] = field(default_factory=list)
+    intervals: list[IntervalIssue] = field(default_factory=list)
     changed: bool = False
     """Whether the small state must be stored, which is all but the engine."""
     learned: bool = False
@@ -38,90 +40,78 @@ class NetworkStream:
     ) -> None:
         self.network = network
         self.engine = Engine(network, settings)
-        self.intake = Intake(len(network), grace_seconds, now)
+        self._pipeline = Pipeline(self.engine, grace_seconds, now)
+        self.intake = self._pipeline.intake
         self.uncommitted = Uncommitted()
         self.backfill = True
         self._unannounced: set[str] = set()
         """Stations whose latest alert was backfill, and so paged nobody."""
 
     def take(self, reading: Reading, origin: State, now: float) -> None:
-        outcome = self.intake.accept(reading, now, origin)
+        outcome, alerts = self._pipeline.accept(reading, now, origin)
         self.uncommitted.outcomes[outcome] += 1
         self.uncommitted.impossible += reading.impossible and outcome != Outcome.DUPLICATE
         self.uncommitted.strays += self.intake.evict_strays()
         self.uncommitted.changed = True
+        self._publish(alerts, now)
 
-    def close_hour(self, now: float, caught_up: bool) -> bool:
-        """Close the oldest open hour, if it is due. `caught_up` is as of `now`."""
-        caught_up_at = now if caught_up else None
-        if not self.intake.due(caught_up_at):
+    def close_next(self, now: float, caught_up: bool) -> bool:
+        """Close the oldest open interval or hour, if it is due. `caught_up` is as of `now`."""
+        if not (issue := self._pipeline.close_next(now, caught_up)):
             return False
-        alerts = self._trips([min(self.intake.open)])
-        readings = self.intake.close(now)
-        for amendment in self.intake.take_amendments():
-            self.engine.amend(*amendment)
-        issue = self.engine.step(readings)
-        more = self.intake.overtaken(issue.hour) or self.intake.due(caught_up_at)
-        self.backfill = more or not caught_up
-        self.uncommitted.forecasts += encoding.forecasts(self.network, issue, self.engine.settings)
-        self.uncommitted.issues.append(issue)
-        self.uncommitted.changed = self.uncommitted.learned = True
-        self._publish([*alerts, *issue.alerts])
+        self.backfill = not caught_up or self._pipeline.is_behind(issue, now)
+        work = self.uncommitted
+        work.changed = True
+        if isinstance(issue, IntervalIssue):
+            work.intervals.append(issue)
+        else:
+            work.forecasts += encoding.forecasts(self.network, issue, self.engine.settings)
+            work.issues.append(issue)
+            work.learned = True
+        self._publish(issue.alerts, now)
         return True
 
     def catch_up(self, now: float) -> None:
-        """Raise what can't wait for an hour to close. Call it when none is due and none waits."""
-        if self.intake.settling(now):
+        """Raise what can't wait for a close. Call it when none is due and no record waits."""
+        settling = self.intake.settling(now)
+        if settling and self.backfill:
             return
         self.backfill = False
-        self._publish(self._trips(self.intake.current_hours(now)))
+        self._publish(self._pipeline.arrivals(now), now)
+        if settling:
+            return
         if self.intake.silent(now):
-            self._publish(self.engine.alerts.fall_silent(int(now // 3600)))
-        if self._unannounced and self.intake.clock is not None:
-            standing = self.engine.alerts.standing(self.intake.clock)
-            self._publish([alert for alert in standing if alert.station in self._unannounced])
+            self._publish(self.engine.alerts.fall_silent(int(now // 3600)), now)
+        if self._unannounced and self.engine.alerts.clock is not None:
+            standing = self.engine.alerts.standing()
+            self._publish([alert for alert in standing if alert.station in self._unannounced], now)
             self._unannounced.clear()
             self.uncommitted.changed = True
 
-    def warm_up(self, hours: Iterable[HourReadings]) -> None:
-        """Learn from history, and publish none of it but the levels that stand at its end."""
-        for readings in hours:
-            self._unannounced |= {alert.station for alert in self.engine.step(readings).alerts}
-            self.intake.clock = readings.hour
+    def warm_up(self, readings: Iterable[Reading], now: float) -> None:
+        """Learn from history, and publish none of it but the levels that stand at its end.
+
+        A row dated in the future is left out, or every live record would come too late.
+        """
+        past = (reading for reading in readings if 60 * reading.end <= now + FUTURE_SECONDS)
+        for issue in self._pipeline.replay(past, now, finish=False):
+            self._unannounced |= {alert.station for alert in issue.alerts}
 
     def export_state(self) -> State:
         """The small state. With the engine's, as of the same closed hour, it is all there is."""
-        return {
-            "stations": list(self.network.ids),
-            "intake": self.intake.export_state(),
-            "alerts": self.engine.alerts.export_state(),
-            "unannounced": sorted(self._unannounced),
-        }
+        return self._pipeline.export_state() | {"unannounced": sorted(self._unannounced)}
 
     def restore_state(self, state: State | None, engine: State | None) -> None:
-        if engine is not None:
-            self.engine.restore_state(engine)
-        if state is None or state["intake"]["clock"] != self.engine.hour:
-            raise StateError("the stored state is damaged: a part of it is missing or out of step")
-        self.intake.restore_state(
-            state["intake"], StationMoves(state["stations"], self.network.ids)
-        )
-        self.engine.alerts.restore_state(state["alerts"])
-        self._unannounced = set(state["unannounced"])
+        self._pipeline.restore_state(state, engine)
+        self._unannounced = set(state["unannounced"] if state else ())
 
-    def _trips(self, hours: Iterable[int]) -> list[Alert]:
-        return [
-            alert
-            for hour in hours
-            for station, peak in self.intake.open[hour].peaks().items()
-            for alert in self.engine.alerts.trip(hour, station, peak)
-        ]
-
-    def _publish(self, alerts: Iterable[Alert]) -> None:
+    def _publish(self, alerts: Iterable[Alert], now: float) -> None:
+        stale_before = now - 3600 * self.engine.settings.alerts.stale_after_hours
         for alert in alerts:
             if self.backfill:
                 self._unannounced.add(alert.station)
             else:
                 self._unannounced.discard(alert.station)
-            self.uncommitted.alerts.append(alert.to_record(self.backfill))
+            stale = 60 * alert.as_of < stale_before
+            self.uncommitted.alerts.append(alert.to_record(self.backfill, stale))
             self.uncommitted.changed = True

@@ -7,7 +7,7 @@ from threading import Event
 
 from streamwind.errors import InputError
 from streamwind.hours import iso
-from streamwind.network import HourReadings
+from streamwind.network.readings import Reading
 from streamwind.service import logs
 from streamwind.service.batch import Batch
 from streamwind.service.job import Job
@@ -37,7 +37,7 @@ class Supervisor:
             if source:
                 stream.restore_state(*map(source.load, network_keys(name)))
             if blank := stream.intake.clock is None and not stream.intake.open:
-                stream.warm_up(self._with_heartbeats(self._job.history(network), stop))
+                stream.warm_up(self._with_heartbeats(self._job.history(network), stop), time.time())
             if blank or source is not self._store:
                 stream.uncommitted.changed = True
                 stream.uncommitted.learned = stream.intake.clock is not None
@@ -87,11 +87,9 @@ class Supervisor:
         for name in [*self.streams, *self.halted]:
             self._metrics.dropped(name)
 
-    def _with_heartbeats(
-        self, hours: Iterable[HourReadings], stop: Event
-    ) -> Iterator[HourReadings]:
-        for readings in hours:
+    def _with_heartbeats(self, history: Iterable[Reading], stop: Event) -> Iterator[Reading]:
+        for reading in history:
             if stop.is_set():
                 raise Stopping
             self._metrics.heartbeat()
-            yield readings
+            yield reading

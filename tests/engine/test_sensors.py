@@ -6,6 +6,7 @@ from streamwind.engine.alerts.alert import Level
 from streamwind.engine.engine import Engine
 from streamwind.engine.sensors import SensorChecks
 from streamwind.engine.settings import EngineSettings
+from streamwind.models.history import History
 from streamwind.network import Network
 from streamwind.readers import ReadOptions, RecordedHours, read_observations, read_stations
 from tests.support import line_of_stations, readings
@@ -60,8 +61,11 @@ def test_real_networks_lose_no_storm_and_hardly_any_other_hour(shared, name):
     folder = shared / "data" / name
     network = Network(name, read_stations(folder / "stations.csv"))
     table = read_observations([folder / "observations.csv.gz"], ReadOptions()).table
-    checks = SensorChecks(network)
-    hours = RecordedHours(table, network)
-    lost = np.concatenate([hour.speed[checks.check(hour).stuck] for hour in hours])
+    checks, history, lost = SensorChecks(network), History(len(network), 4), []
+    for hour in RecordedHours(table, network):
+        faults = checks.check(hour, history)
+        history.append(hour)
+        assert not faults.spikes.held.any()
+        lost += hour.speed[faults.stuck].tolist()
     assert len(lost) < 0.001 * len(table)
-    assert not (lost >= 15).any()
+    assert max(lost, default=0) < 15

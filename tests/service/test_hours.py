@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from streamwind.datasets.storm import START, simulate
 from streamwind.engine.settings import EngineSettings
 from streamwind.hours import hour_of
+from streamwind.network.readings import hourly_records
 from tests.service.site import LINE, calm, record, storm
 
 
@@ -93,7 +94,7 @@ def test_history_warms_a_new_network_up_and_only_its_standing_levels_are_publish
 
     def history(network):
         asked.append(network.name)
-        return simulate(network, 136)  # up to the first storm's peak
+        return hourly_records(simulate(network, 136))  # up to the first storm's peak
 
     with site.serve() as service:  # a start with no history and no readings spoils nothing
         service.until(lambda: service.metrics.ready and site.state())

@@ -42,14 +42,14 @@ def restarted(stream):
 def take(stream, readings):
     for reading in readings:
         stream.take(reading, {"hour": reading.hour}, NOW)
-        while stream.close_hour(NOW, caught_up=False):
+        while stream.close_next(NOW, caught_up=False):
             pass
     return stream
 
 
 def catch_up(stream, now=NOW + 1):
     """What the stream has published since this was last called."""
-    while stream.close_hour(now, caught_up=True):
+    while stream.close_next(now, caught_up=True):
         pass
     stream.catch_up(now)
     work, stream.uncommitted = stream.uncommitted, Uncommitted()
@@ -107,7 +107,7 @@ def ten_minutes(hour, speeds):
     return own + [Reading(s, start + 60, 60, (5.0, None, None)) for s in (1, 2, 3) if len(own) == 6]
 
 
-def test_a_ten_minute_cut_out_is_raised_once_and_holds_until_a_later_hour_is_below_restart():
+def test_a_ten_minute_cut_out_is_raised_once_and_holds_until_an_hour_below_restart():
     stream, levels = new_stream(), []
     for hour, speeds in [
         (0, [9] * 6),
@@ -119,7 +119,7 @@ def test_a_ten_minute_cut_out_is_raised_once_and_holds_until_a_later_hour_is_bel
         _, alerts, _ = catch_up(take(stream, ten_minutes(hour, speeds)))
         levels.append([(alert["level"], alert["backfill"]) for alert in alerts])
     assert levels[:4] == [[], [], [("cut_out", False)], []]
-    assert levels[4] in ([("clear", False)], [("watch", False)])
+    assert [level for level, _ in levels[4]] == ["clear"]
 
 
 def test_a_network_that_falls_silent_in_a_storm_keeps_its_levels():

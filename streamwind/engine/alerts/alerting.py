@@ -87,9 +87,10 @@ class Alerting:
         # A reading that was held back or late is news too.
         ends = history.end - INTERVAL * np.arange(PER_HOUR)[::-1, None]
         news = np.where(ends <= self.heard_at, np.nan, history.speed[-PER_HOUR:])
-        alerts = self.trip(as_of, history.end, np.fmax.reduce(news), history.means[GUST, -1])
+        highest = np.fmax.reduce(news)
+        alerts = self.trip(as_of, history.end, highest, history.means[GUST, -1])
 
-        previous, heard = self.levels, np.isfinite(news).any(axis=0)
+        previous, heard = self.levels, np.isfinite(highest)
         for stop in stops:
             self._levels.trip(stop.station, history.end)
         chance = self.limits.chance(history.end, peak)

@@ -103,7 +103,7 @@ class Intervals:
         if self.clock is None:  # nothing is known yet of which stations send short records
             return set(range(self._stations))
         recent = {s for s, due in self._next_due.items() if due + LIVE_MINUTES > self.clock}
-        return recent | self.open[end].reporting
+        return recent | self.open[end].reporting if end in self.open else recent
 
 
 def _expect_next(next_due: dict[int, int], reading: Reading) -> None:

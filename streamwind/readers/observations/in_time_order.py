@@ -47,6 +47,8 @@ def readings_of(records: pd.DataFrame, network: Network) -> Iterator[Reading]:
             for name in ("speed", "direction", "gust", "power")
         )
         winds = zip(speed, direction, gust, strict=True)
-        for row in zip(stations, ends, rows["minutes"].tolist(), winds, power, strict=True):
-            if row[0] is not None:
-                yield Reading(*row)
+        for station, *row in zip(
+            stations, ends, rows["minutes"].tolist(), winds, power, strict=True
+        ):
+            if station is not None:
+                yield Reading(station, *row)

@@ -18,14 +18,14 @@ from prometheus_client import (
 from streamwind import __version__
 from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Outcome
-from streamwind.engine.issue import Issue
+from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.models.registry import BASELINE
 from streamwind.service.metrics import gauges
 from streamwind.service.metrics.drift import DIRECTIONS, SkillDrift
 from streamwind.service.metrics.exposition import Block, render
 from streamwind.service.metrics.view import View
 
-FAULTS = ("stuck", "impossible")
+FAULTS = ("stuck", "impossible", "spike")
 REFIT_BUCKETS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)  # seconds, by half decades
 STUCK_AFTER_SECONDS = 300.0  # set by hand, well above the longest wait for a broker
 
@@ -107,14 +107,18 @@ class Metrics:
         """Take the lag of every partition that this worker holds; any other's series goes."""
         self._lag = (gauges.LAG.of(list(records.values()), partition=[str(p) for p in records]),)
 
+    def interval_closed(self, engine: Engine, issue: IntervalIssue) -> None:
+        self._serve(engine)
+        self._count_faults(engine.network.name, issue)
+
     def hour_closed(self, engine: Engine, issue: Issue) -> None:
         """Count an hour's work. Its forecasts show only once `committed` is called."""
         self.heartbeat()
         network, served = engine.network.name, self._serve(engine)
         served.issue = issue
         self._hours.labels(network).inc()
-        for fault in FAULTS:
-            self._set_aside.labels(network, fault).inc(int(getattr(issue.faults, fault).sum()))
+        self._count_faults(network, issue)
+        self._set_aside.labels(network, "stuck").inc(int(issue.faults.stuck.sum()))
         for model, refits in issue.refits.items():
             for refit in refits:
                 stage = network, model, refit.stage
@@ -151,6 +155,10 @@ class Metrics:
             blocks.append(gauges.NETWORK_UP.of(view is not None, network=network))
             blocks.extend(view.blocks(now) if view else ())
         return generate_latest(self._registry) + render(blocks)
+
+    def _count_faults(self, network: str, issue: Issue | IntervalIssue) -> None:
+        self.impossible(network, int(issue.faults.impossible.sum()))
+        self._set_aside.labels(network, "spike").inc(int(issue.faults.spikes.refuted.sum()))
 
     def _serve(self, engine: Engine) -> _Served:
         network = engine.network.name

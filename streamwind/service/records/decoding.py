@@ -10,6 +10,7 @@ from typing import Any
 
 from streamwind.errors import InputError
 from streamwind.network import Network
+from streamwind.network.power import clean_power
 from streamwind.network.readings import Reading, Wind
 from streamwind.network.units import (
     METRES_PER_SECOND,
@@ -76,7 +77,7 @@ class Decoder:
         end = _end(fields["time"], minutes, now)
         wind = _wind(fields)
         impossible = wind[0] is None and fields["speed"] not in _NO_VALUE
-        return network, Reading(station, end, minutes, wind, impossible)
+        return network, Reading(station, end, minutes, wind, _power(fields), impossible)
 
     def locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
         station = _name(fields, "station")
@@ -211,6 +212,12 @@ def _wind(fields: dict[str, Any]) -> Wind:
     values = [math.nan if value is None else value for value in given]
     speed, gust = clean_speed(values[:2], unit).tolist()
     return _or_none(speed), _or_none(float(clean_direction(values[2]))), _or_none(gust)
+
+
+def _power(fields: dict[str, Any]) -> float | None:
+    """In kW. A bad one is merely lost."""
+    given = _as_number(fields.get("power"))
+    return None if given is None else _or_none(float(clean_power(given)))
 
 
 def _or_none(value: float) -> float | None:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from streamwind.engine.alerts.levels import AlertLevels, Level
+from streamwind.engine.alerts.alert import Level
+from streamwind.engine.alerts.alerting import Alerting
 from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.engine.settings import AlertSettings
 from streamwind.errors import InputError
@@ -15,7 +16,7 @@ class Site:
     """One station with cut-out at 25 m/s and restart at 22."""
 
     def __init__(self):
-        self.alerts = AlertLevels(line_of_stations(1), AlertSettings(peak_factor=1), "model")
+        self.alerts = Alerting(line_of_stations(1), AlertSettings(peak_factor=1), "model")
         self.history = History(1, 10)
         self.records = []
 
@@ -23,8 +24,8 @@ class Site:
         """Close hours of (speed, chance of cut-out), and name the level after each."""
         names = []
         for speed, chance in hours:
-            self.history.append(readings(self.history.hour + 1, [speed]))
-            self.records += self.alerts.update(self.history, np.array([float(chance)]))
+            self.history.append(hour := readings(self.history.hour + 1, [speed]))
+            self.records += self.alerts.close_hour(hour, self.history, np.array([float(chance)]))
             names.append(Level(self.alerts.levels[0]).label)
         return " ".join(names)
 
@@ -76,8 +77,10 @@ def test_a_late_exceedance_raises_cut_out_with_the_next_hour():
 def test_a_ten_minute_cut_out_outlasts_its_own_hours_lower_mean():
     site = Site()
     site.levels((15, 0))
-    assert site.alerts.trip(2, 0, 24.9) == []
-    assert [alert.level for alert in site.alerts.trip(2, 0, 25.0)] == [Level.CUT_OUT]
+    assert site.alerts.trip_station(70, 0, 24.9, GAP, False) == []
+    assert [alert.level for alert in site.alerts.trip_station(70, 0, 25.0, GAP, False)] == [
+        Level.CUT_OUT
+    ]
     assert site.levels((18, 0), (18, 0)) == "cut_out clear"
 
 
@@ -87,7 +90,7 @@ def test_a_silent_network_is_no_data_but_keeps_its_danger():
     stormy.levels((26, 1))
     assert [alert.level for alert in calm.alerts.fall_silent(4)] == [Level.NO_DATA]
     assert stormy.alerts.fall_silent(4) == []
-    assert [(a.level, a.previous) for a in stormy.alerts.standing(4)] == [(Level.CUT_OUT,) * 2]
+    assert [(a.level, a.previous) for a in stormy.alerts.standing()] == [(Level.CUT_OUT,) * 2]
 
 
 def test_limits_are_scaled_from_the_hub_to_the_sensors_hourly_mean():

@@ -143,11 +143,11 @@ def test_an_hour_that_breaks_off_closes_after_its_time_and_a_late_interval_compl
     assert intake.take_amendments()[0][2] == pytest.approx(6)
 
 
-def test_a_peak_is_a_mean_over_at_least_ten_minutes():
+def test_shorter_records_are_averaged_to_ten_minutes():
     intake = at_hour_0(3)
     gusty = [short(0, 1, m, 40.0 if m == 5 else 10.0, minutes=1) for m in range(1, 11)]
     feed(intake, [*gusty, short(1, 1, 10, 26.0), short(1, 1, 20, 12.0), hourly(2, 1, 30.0)])
-    assert intake.open[H + 1].peaks() == {0: 13.0, 1: 26.0}
+    np.testing.assert_allclose(intake.interval_means(60 * H + 10)[0], [13, 26, np.nan])
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,8 @@ import pytest
 from streamwind.datasets.storm import simulate
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
-from streamwind.replay.run import issues, write_files
+from streamwind.network.readings import hourly_records
+from streamwind.replay.run import replayed, write_files
 from tests.support import line_of_stations, readings
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
@@ -16,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 def report(out, stations, hours, model="adaptive"):
     engine = Engine(line_of_stations(stations), EngineSettings(models=[model]))
-    write_files(engine, issues(engine, hours), out)
+    write_files(engine, replayed(engine, hourly_records(hours)), out)
     page = (out / "report.html").read_text("utf-8")
     assert not re.search(r"\b(nan|inf)\b|>\s*None\s*<|https?:", page)
     return " ".join(re.sub("<[^>]*>", "", page).split())
