@@ -8,21 +8,19 @@ import numpy as np
 from streamwind.arrays import Floats
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.alerts.alerting import Alerting
-from streamwind.engine.issue import Forecast, IntervalIssue, Issue
+from streamwind.engine.guidance.feed import GuidanceFeed
+from streamwind.engine.interval_step import IntervalStep
+from streamwind.engine.issue import Forecast, Issue
 from streamwind.engine.scored_model import ScoredModel
 from streamwind.engine.scoring import StrongWind
 from streamwind.engine.sensors import Faults, SensorChecks
 from streamwind.engine.settings import EngineSettings
-from streamwind.engine.ten_minute_history import GUST, POWER, SPEED, TenMinuteHistory
 from streamwind.models.base import Model, ModelContext, Prediction
 from streamwind.models.history import History
-from streamwind.models.online.ten_minute.peak_forecaster import PeakForecaster
 from streamwind.models.persistence import Persistence
 from streamwind.models.registry import BASELINE, MODELS
 from streamwind.network import HourReadings, Network, Run
-from streamwind.engine.guidance.feed import GuidanceFeed
-from streamwind.engine.interval_step import IntervalStep
-from streamwind.network.readings import IntervalReadings, Reading
+from streamwind.network.readings import Reading
 from streamwind.state import State, StationMoves
 
 HORIZONS = 3

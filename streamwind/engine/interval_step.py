@@ -67,7 +67,10 @@ class IntervalStep:
     def export_between_hours(self) -> State:
         if self._history.end is None:
             return {}
-        return {"history": self._history.export_state(), "peaks": self._peaks.export_between_hours()}
+        return {
+            "history": self._history.export_state(),
+            "peaks": self._peaks.export_between_hours(),
+        }
 
     def restore_between_hours(self, state: State, moves: StationMoves) -> None:
         if state:

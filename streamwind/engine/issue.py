@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Bools, Floats, Ints
-from streamwind.engine.guidance.health import GuidanceReport
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.alerts.stops import Stop
+from streamwind.engine.guidance.health import GuidanceReport
 from streamwind.engine.scoring import Scores
 from streamwind.engine.sensors import Faults
 from streamwind.engine.ten_minute_history import IntervalFaults

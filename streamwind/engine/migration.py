@@ -54,7 +54,7 @@ def _alerts(alerts: State, hour: int | None) -> None:
         "as_of": np.full(stations, -np.inf),
         "changes": np.zeros(stations, dtype=np.int64),
         "at_risk": np.where(alerts["levels"] == 4, 1, alerts["probability"]),
-        "stormy_at": np.where(alerts["levels"] == 4, seen, -np.inf),
+        "calm_since": np.full(stations, np.inf),
         "before_cut_out": np.zeros((2, stations)),
         "causes": [],
         "limits": {"ratios": {"total": np.zeros((2, stations)), "count": np.zeros((2, stations))}},

@@ -71,8 +71,10 @@ class Alerting:
     def close_hour(self, readings: HourReadings, history: History, chance: Floats) -> list[Alert]:
         """`chance` is the hourly forecast's, for the stations with no shorter records."""
         previous, speeds = self.levels, readings.ten_minute_speeds
+        highest = np.nan * chance if speeds is None else np.fmax.reduce(speeds)
+        # An hourly record above all of its ten-minute means shows that they missed something.
         self.by_ten_minutes = self.by_ten_minutes & (
-            speeds is not None and np.isfinite(speeds).any(0)
+            highest + 1e-9 >= np.nan_to_num(readings.speed)
         )
         self._levels.close_hour(history, chance, self.limits.configured, self.by_ten_minutes)
         self._hear(np.where(self.by_ten_minutes, np.nan, readings.speed), 60 * history.hour)
@@ -94,14 +96,8 @@ class Alerting:
         for stop in stops:
             self._levels.trip(stop.station, history.end)
         chance = self.limits.chance(history.end, peak)
-        stormy = speed >= self.limits.configured.ten_minute_restart
-        if self.limits.stopped.any():
-            margin = (
-                self.limits.configured.ten_minute_cut_out
-                - self.limits.configured.ten_minute_restart
-            )
-            stormy |= self.limits.stopped & (speed >= self.limits.high_wind - margin)
-        self._levels.close_interval(history.end, chance, heard, stormy & heard)
+        stormy = self.limits.keeps_stopped(speed, history.means[GUST, -1])
+        self._levels.close_interval(history.end, chance, heard, stormy)
         self.by_ten_minutes |= heard
         self._hear(np.where(heard, speed, np.nan), history.end - INTERVAL * age)
         return alerts + self._closed(as_of, previous)

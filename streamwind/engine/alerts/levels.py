@@ -7,6 +7,7 @@ from streamwind.engine.alerts.alert import Level
 from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.engine.settings import AlertSettings
 from streamwind.models.history import History, latest
+from streamwind.network.readings import INTERVAL
 from streamwind.state import State, StationMoves
 
 SILENT_AFTER = 3  # missed hours
@@ -27,7 +28,7 @@ class Levels:
         self._seen_hour = np.full(stations, -np.inf)
         # A warning or cut-out that stands until its station is heard again.
         self._latched: Ints = np.full(stations, Level.CLEAR)
-        self._stormy_at = np.full(stations, -np.inf)
+        self._calm_since = np.full(stations, np.inf)  # the first ten-minute mean of a lull
         self._before_cut_out = np.zeros((2, stations))  # the level and the probability
         self._causes: dict[int, list[int]] = {}  # the readings that put a station at cut-out
 
@@ -61,8 +62,9 @@ class Levels:
         """Take a closed interval. `chance` is NaN where a station has no recent ten-minute mean."""
         followed = np.isfinite(chance)
         self.probability = np.where(followed, chance, self.probability)
-        self._stormy_at[stormy] = np.maximum(self._stormy_at[stormy], end)
-        stopped = (self.levels == Level.CUT_OUT) & (end - self._stormy_at < LULL)
+        calm_since = np.where(stormy, np.inf, np.minimum(self._calm_since, end))
+        self._calm_since = np.where(heard, calm_since, self._calm_since)
+        stopped = (self.levels == Level.CUT_OUT) & (end + INTERVAL - self._calm_since < LULL)
         levels = np.where(stopped, Level.CUT_OUT, self._risk(TEN_MINUTE_DEADBAND))
         self._latch(heard, levels)
         # Without a new reading a level may rise, with the neighbours, but not fall.
@@ -73,7 +75,6 @@ class Levels:
         self._note_cause(station, end)
         # Only a later hour's mean can show that the wind has dropped since.
         self._seen_hour[station] = max(-(-end // 60), self._seen_hour[station])
-        self._stormy_at[station] = max(end, self._stormy_at[station])
         self._latched[station] = Level.CUT_OUT
         self.levels = np.maximum(self.levels, self._latched)
 
@@ -90,7 +91,7 @@ class Levels:
             self.levels, self.probability = self.levels.copy(), self.probability.copy()
             level, self.probability[station] = self._before_cut_out[:, station]
             self.levels[station] = Level.CLEAR if level == Level.NO_DATA else level
-            self._latched[station], self._stormy_at[station] = Level.CLEAR, -np.inf
+            self._latched[station] = Level.CLEAR
             self._seen_hour[station] -= 1  # so that its hour is judged again, if it is still open
 
     def fall_silent(self) -> None:
@@ -103,7 +104,7 @@ class Levels:
             "probability": self.probability,
             "seen_hour": self._seen_hour,
             "latched": self._latched,
-            "stormy_at": self._stormy_at,
+            "calm_since": self._calm_since,
             "before_cut_out": self._before_cut_out,
             "causes": [[s, ends] for s, ends in sorted(self._causes.items()) if stopped[s]],
         }
@@ -113,12 +114,13 @@ class Levels:
         moves.carry(state["probability"], self.probability)
         moves.carry(state["seen_hour"], self._seen_hour)
         moves.carry(state["latched"], self._latched)
-        moves.carry(state["stormy_at"], self._stormy_at)
+        moves.carry(state["calm_since"], self._calm_since)
         moves.carry(state["before_cut_out"], self._before_cut_out)
         self._causes = {moves.moved[s]: ends for s, ends in state["causes"] if s in moves.moved}
 
     def _note_cause(self, station: int | np.integer, end: int) -> None:
         station = int(station)
+        self._calm_since[station] = np.inf
         if self.levels[station] != Level.CUT_OUT:
             self._before_cut_out[:, station] = self.levels[station], self.probability[station]
             self._causes[station] = []

@@ -109,6 +109,13 @@ class Limits:
             chance += (1 - chance) * np.nan_to_num(weight * peak.sf(share * self._limit))
         return chance.clip(0, 1)
 
+    def keeps_stopped(self, speed: Floats, gust: Floats) -> Bools:
+        """Whether a ten-minute mean is too strong to restart in. A real stop shows it to be less."""
+        restart = self.configured.ten_minute_restart
+        if self.stopped.any():
+            restart = restart - self.stopped * (self._limit - self.high_wind)
+        return (speed >= restart) | (gust >= self.configured.gust_cut_out)
+
     def export_state(self) -> State:
         state = {"ratios": self._ratios.export_state()}
         if np.isnan(self.meters.highest).all():

@@ -47,8 +47,5 @@ def readings_of(records: pd.DataFrame, network: Network) -> Iterator[Reading]:
             for name in ("speed", "direction", "gust", "power")
         )
         winds = zip(speed, direction, gust, strict=True)
-        for station, *row in zip(
-            stations, ends, rows["minutes"].tolist(), winds, power, strict=True
-        ):
-            if station is not None:
-                yield Reading(station, *row)
+        fields = zip(stations, ends, rows["minutes"].tolist(), winds, power, strict=True)
+        yield from (Reading(s, end, m, wind, p) for s, end, m, wind, p in fields if s is not None)
