@@ -110,7 +110,7 @@ class Limits:
         return chance.clip(0, 1)
 
     def keeps_stopped(self, speed: Floats, gust: Floats) -> Bools:
-        """Whether a ten-minute mean is too strong to restart in. A real stop shows it to be less."""
+        """Whether the wind is too strong to restart in. After a real stop, less wind is."""
         restart = self.configured.ten_minute_restart
         if self.stopped.any():
             restart = restart - self.stopped * (self._limit - self.high_wind)
