@@ -216,7 +216,7 @@ def _wind(fields: dict[str, Any]) -> Wind:
 
 def _power(fields: dict[str, Any]) -> float | None:
     """In kW. A bad one is merely lost."""
-    given = _as_number(fields.get("power"))
+    given = as_number(fields.get("power"))
     return None if given is None else _or_none(float(clean_power(given)))
 
 

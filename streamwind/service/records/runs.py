@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from streamwind.engine.intake.held_hour import Reading
 from streamwind.errors import InputError
 from streamwind.hours import iso_second
 from streamwind.network import Run
+from streamwind.network.readings import Reading
 from streamwind.network.runs import LONGEST_LEAD_HOURS, MOST_STEPS
 from streamwind.network.units import Unit, clean_direction, clean_speed
 from streamwind.service.records.decoding import (
