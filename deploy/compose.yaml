@@ -67,7 +67,7 @@ services:
 
   prometheus:
     <<: *confined
-    image: prom/prometheus:v3.15.0
+    image: prom/prometheus:v3.16.0
     ports: ["127.0.0.1:9090:9090"]
     volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
     command:
@@ -77,7 +77,7 @@ services:
 
   alertmanager:
     <<: *confined
-    image: prom/alertmanager:v0.34.2
+    image: prom/alertmanager:v0.35.0
     ports: ["127.0.0.1:9093:9093"]
     volumes: ["./alertmanager:/etc/alertmanager:ro", "alertmanager:/alertmanager"]
     command:

@@ -6,6 +6,7 @@ from grafana_foundation_sdk.models.dashboard import Dashboard
 
 from grafana.page import NETWORK, network_variable, page
 from grafana.panels import SHARE, chart, number
+from grafana.series import standing
 
 JOB = 'job="streamwind"'
 NONE_IS_GOOD = {None: "green", 1: "red"}
@@ -25,9 +26,9 @@ def workers() -> list:
         number(
             "Ready",
             "Workers that are working with Kafka.",
-            "sum(streamwind_ready)",
+            "sum(streamwind_ready) or vector(0)",
             {None: "red", 1: "green"},
-        ).no_value("0"),
+        ),
         number(
             "Unreachable",
             "Workers that Prometheus can't scrape.",
@@ -37,13 +38,13 @@ def workers() -> list:
         number(
             "Networks served",
             "Networks that a worker holds and forecasts.",
-            served,
+            f"{served} or vector(0)",
             {None: "red", 1: "green"},
-        ).no_value("0"),
+        ),
         number(
             "Networks not served",
             "Configured networks that have halted, or that no worker holds.",
-            f"max(streamwind_configured_networks) - {served}",
+            f"max(streamwind_configured_networks) - ({served} or vector(0))",
             NONE_IS_GOOD,
         ),
         number(
@@ -94,7 +95,7 @@ def records() -> list:
         ),
         counts(
             "Readings set aside",
-            "Speeds from stuck sensors, and impossible ones.",
+            "Speeds that were not believed.",
             {"{{fault}}": hourly("set_aside_readings", "fault")},
         ),
         counts(
@@ -115,8 +116,9 @@ def refits() -> list:
 
     stage = "{{model}} {{stage}}"
     slow = f"histogram_quantile(0.95, {recent('duration_seconds_bucket', 'model, stage, le')})"
-    status = f"max by (model, status) (streamwind_forecast_stations{{{NETWORK}}})"
-    medians = f"quantile by (model, stage, parameter) (0.5, streamwind_hyperparameter{{{NETWORK}}})"
+    status = standing(f"streamwind_forecast_stations{{{NETWORK}}}", "model, status")
+    values = standing(f"streamwind_hyperparameter{{{NETWORK}}}", "model, part, stage, parameter")
+    medians = f"quantile by (model, stage, parameter) (0.5, {values})"
     whole = "The stage `model` is a model's whole step."
     return [
         chart("Mean refit time", whole, "s", per_refit("duration_seconds_sum")),

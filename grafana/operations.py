@@ -1,4 +1,4 @@
-"""Operations: who is at risk in the next three hours, at a glance."""
+"""Operations: who is at risk, now and in the day ahead, at a glance."""
 
 from grafana_foundation_sdk.builders import common, dashboard, geomap, statetimeline
 from grafana_foundation_sdk.models.common import FrameGeometrySourceMode, VisibilityMode
@@ -10,17 +10,10 @@ from grafana_foundation_sdk.models.dashboard import (
 )
 from grafana_foundation_sdk.models.geomap import TooltipMode
 
-from grafana import panels
-from grafana.page import (
-    HORIZON,
-    NETWORK,
-    STATION,
-    horizon_variable,
-    label_variable,
-    network_variable,
-    page,
-)
-from grafana.panels import SHARE, SPEED, Column
+from grafana import panels, station
+from grafana.page import NETWORK, horizon_variable, label_variable, network_variable, page
+from grafana.panels import AS_CHANCE, AS_SPEED, SHARE, Column
+from grafana.series import CHANCE, LIMIT, OBSERVED, peak, standing
 from streamwind.engine.alerts.alert import Level
 
 COLOURS = {
@@ -34,24 +27,25 @@ LEVEL_NAMES = [
     ValueMap({f"{n:d}": ValueMappingResult(n.label, colour) for n, colour in COLOURS.items()})
 ]
 
-OBSERVED = "streamwind_observed_speed_meters_per_second"
-FORECAST = "streamwind_forecast_speed_meters_per_second"
-CUT_OUT = "streamwind_cut_out_threshold_meters_per_second"
-CHANCE = "streamwind_cut_out_probability"
+FARM = "max by (network, station, farm) (streamwind_farm_station_info)"
 
-AS_SPEED = {"unit": SPEED, "decimals": 1}
-AS_CHANCE = {"unit": SHARE, "decimals": 0, "min": 0, "max": 1}
+BAR = {
+    "custom.cellOptions": {"type": "gauge", "mode": "basic"},
+    "color": {"mode": "continuous-GrYlRd"},
+}
 AS_LEVEL = {"mappings": LEVEL_NAMES}
 
 
 def build() -> Dashboard:
-    station = label_variable("station", f"streamwind_station_info{{{NETWORK}}}")
+    stations = label_variable("station", f"streamwind_station_info{{{NETWORK}}}")
+    figures = [served(), *counts(), forecast_age(), backlog(), stale()]
     rows = {
-        "All networks": [*counts(), forecast_age(), backlog(), risk_map(), risk_table()],
-        "The chosen station": [wind(), outlook()],
+        "All networks": [*(figure.span(3) for figure in figures), risk_map(), risk_table()],
+        "Farms and the outlook": [farm_table(), day_table(), stops()],
+        "The chosen station": [station.wind(), station.outlook(), station.chances()],
         "The chosen network": [timeline()],
     }
-    variables = [network_variable(), station, horizon_variable()]
+    variables = [network_variable(), stations, horizon_variable()]
     return page("operations", "Operations", "24h", variables, rows)
 
 
@@ -63,6 +57,16 @@ def by_station(series: str) -> str:
 def level_with(labels: str) -> str:
     details = f"max by (network, station, {labels}) (streamwind_station_info)"
     return f"{details} * on (network, station) group_left () {by_station('streamwind_alert_level')}"
+
+
+def served():
+    up = "sum(max by (network) (streamwind_network_up and on (instance) streamwind_ready == 1))"
+    return panels.number(
+        "Networks served",
+        "The share of networks that a ready worker forecasts. The others raise no alerts.",
+        f"{up} / max(streamwind_configured_networks) or vector(0)",
+        {None: "red", 1: "green"},
+    ).unit(SHARE)
 
 
 def counts() -> list:
@@ -78,7 +82,7 @@ def counts() -> list:
             f"Stations at the level {level.label}.",
             f"sum({by_station('streamwind_alert_level')} == bool {level:d})",
             {None: "transparent", 1: COLOURS[level]},
-        ).no_value("Unknown")
+        )
         for level, title in titles.items()
     ]
 
@@ -101,11 +105,22 @@ def backlog():
     )
 
 
+def stale():
+    return panels.number(
+        "Stale",
+        "Stations whose level rests on wind older than `stale_after_hours`, and pages nobody.",
+        f"sum({by_station('streamwind_stale')})",
+        {None: "transparent", 1: "red"},
+    )
+
+
 def risk_map():
     position = common.FrameGeometrySource().mode(FrameGeometrySourceMode.COORDS)
     marker = {
-        "color": {"field": "Level", "fixed": "green"},
+        "color": {"field": "Level", "fixed": "gray"},
         "size": {"field": "Within 3 h", "fixed": 6, "min": 6, "max": 20},
+        # With text and no symbol, Grafana draws the text alone.
+        "symbol": {"mode": "fixed", "fixed": "img/icons/marker/circle.svg"},
         "opacity": 0.9,
         "text": {"mode": "field", "field": "Station", "fixed": ""},
         "textConfig": {"fontSize": 11, "offsetY": -16},
@@ -135,21 +150,16 @@ def risk_map():
         "Within 3 h": Column(by_station(f'{CHANCE}{{horizon="3"}}'), AS_CHANCE),
     }
     panels.tabulate(panel, ["network", "station", "name", "latitude", "longitude"], columns)
-    numbers = [{"targetField": f, "destinationType": "number"} for f in ("Latitude", "Longitude")]
-    return panels.transform(panel, "convertFieldType", conversions=numbers)
+    return panels.as_numbers(panel, "Latitude", "Longitude")
 
 
 def risk_table():
     filled = {"custom.cellOptions": {"type": "color-background"}}
-    bar = {
-        "custom.cellOptions": {"type": "gauge", "mode": "basic"},
-        "color": {"mode": "continuous-GrYlRd"},
-    }
     columns = {
         "Level": Column(level_with("name"), AS_LEVEL | filled),
-        "Within 3 h": Column(by_station(f'{CHANCE}{{horizon="3"}}'), AS_CHANCE | bar),
+        "Within 3 h": Column(by_station(f'{CHANCE}{{horizon="3"}}'), AS_CHANCE | BAR),
         "Wind": Column(by_station(OBSERVED), AS_SPEED),
-        "Cut-out": Column(by_station(CUT_OUT), AS_SPEED),
+        "Limit": Column(by_station(LIMIT), AS_SPEED),
         "Data age": Column(by_station("streamwind_data_age_seconds"), {"unit": "s"}),
     }
     about = "The highest level first, then the highest chance of cut-out. Click a station."
@@ -163,51 +173,42 @@ def risk_table():
     return panels.sort_by(panel, "Level", "Within 3 h").span(14).height(13).min_width(90)
 
 
-def wind():
-    def quantile(level: float) -> str:
-        return f'max({FORECAST}{{{STATION}, {HORIZON}, level="{level}"}})'
+def farm_table():
+    def by_farm(gauge: str) -> str:
+        return f"max by (network, farm) (streamwind_farm_{gauge})"
 
-    lines = {
-        "Observed": f"max({OBSERVED}{{{STATION}}})",
-        "5%": quantile(0.05),
-        "Median": quantile(0.5),
-        "95%": quantile(0.95),
-        "99%": quantile(0.99),
-        "Cut-out": f"max({CUT_OUT}{{{STATION}}})",
-    }
-    about = (
-        "What was known at each moment: the last hour's mean wind, and the forecast made from it. "
-        "So the band leads the wind, and its right edge is what comes next."
-    )
-    panel = panels.chart("Wind at $station, and $horizon h ahead", about, SPEED, lines)
-    dashed = {"custom.lineStyle": {"fill": "dash", "dash": [8, 6]}}
-    looks = {
-        "Observed": ("text", 2, {}),
-        "5%": ("blue", 0, {}),
-        "Median": ("blue", 2, {}),
-        "95%": ("blue", 0, {"custom.fillBelowTo": "5%", "custom.fillOpacity": 25}),
-        "99%": ("blue", 1, dashed),
-        "Cut-out": ("red", 2, dashed),
-    }
-    for name, (colour, width, more) in looks.items():
-        line = {"color": {"mode": "fixed", "fixedColor": colour}, "custom.lineWidth": width}
-        panels.style(panel, name, line | more)
-    return panel.span(16).height(9)
-
-
-def outlook():
+    megawatts = {"unit": "megwatt", "decimals": 1}
     columns = {
-        name: Column(f'max by (horizon) ({FORECAST}{{{STATION}, level="{level}"}})', AS_SPEED)
-        for name, level in {"5%": 0.05, "Median": 0.5, "95%": 0.95}.items()
+        "Any stop": Column(by_farm("stop_probability"), AS_CHANCE | BAR),
+        "Expected": Column(by_farm("expected_megawatts"), megawatts),
+        "90% quantile": Column(by_farm("p90_megawatts"), megawatts),
+        "Turbines": Column(f"count by (network, farm) ({FARM})"),
     }
-    columns["Cut-out by then"] = Column(f"max by (horizon) ({CHANCE}{{{STATION}}})", AS_CHANCE)
-    about = "The newest forecast, by hours after its issue time."
-    panel = panels.listing("The next three hours at $station", about, ["horizon"], columns)
-    return panels.sort_by(panel, "Horizon", descending=False).span(8).height(9).min_width(70)
+    about = "The chance that any turbine stops within three hours, and the capacity that may stop."
+    panel = panels.listing("Farms by risk", about, ["network", "farm"], columns)
+    return panels.sort_by(panel, "Any stop").min_width(80)
+
+
+def day_table():
+    day = standing(f'{CHANCE}{{horizon="24"}}', "network, station")
+    columns = {
+        "Within 3 h": Column(by_station(f'{CHANCE}{{horizon="3"}}'), AS_CHANCE),
+        "Within 24 h": Column(day, AS_CHANCE | BAR),
+    }
+    about = "The chance of cut-out. It needs `horizon` of 24 or more."
+    panel = panels.listing("The day ahead", about, ["network", "station"], columns)
+    return panels.sort_by(panel, "Within 24 h").min_width(80)
+
+
+def stops():
+    counted = "increase(streamwind_high_wind_stops_total[1h])"
+    lines = {"{{network}}": f"round(sum by (network) ({counted}))"}
+    about = "Recognised from the turbines' power, over the hour before each point."
+    return panels.chart("High-wind stops", about, "short", lines).span(24).height(5)
 
 
 def timeline():
-    levels = f"max by (station) (streamwind_alert_level{{{NETWORK}}})"
+    levels = f"max by (station) ({peak(f'streamwind_alert_level{{{NETWORK}}}')})"
     return (
         statetimeline.Panel()
         .title("Alert levels in $network")

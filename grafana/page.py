@@ -9,7 +9,6 @@ from grafana_foundation_sdk.models.dashboard import (
     Dashboard,
     DashboardCursorSync,
     DashboardLinkType,
-    VariableOption,
     VariableRefresh,
     VariableSort,
 )
@@ -62,10 +61,10 @@ def network_variable() -> dashboard.QueryVariable:
     return label_variable("network", "streamwind_network_up")
 
 
-def horizon_variable() -> dashboard.CustomVariable:
-    options = [VariableOption(hours == "1", hours, hours) for hours in "123"]
-    variable = dashboard.CustomVariable("horizon").label("Hours ahead")
-    return variable.values("1,2,3").options(options).current(options[0])
+def horizon_variable() -> dashboard.QueryVariable:
+    """Those that the network is scored at, which a restart doesn't change."""
+    variable = label_variable("horizon", f"streamwind_rolling_cases{{{NETWORK}}}")
+    return variable.label("Hours ahead")
 
 
 def _without_stray_defaults(board: Dashboard) -> Dashboard:

@@ -8,14 +8,27 @@ from typing import Any
 from grafana_foundation_sdk.builders import common, dashboard, prometheus, stat, table, timeseries
 from grafana_foundation_sdk.models import common as options
 from grafana_foundation_sdk.models.dashboard import (
+    DashboardSpecialValueMapOptions,
     DataTransformerConfig,
     DynamicConfigValue,
+    SpecialValueMap,
+    SpecialValueMatch,
     Threshold,
     ThresholdsMode,
+    ValueMappingResult,
 )
 from grafana_foundation_sdk.models.prometheus import PromQueryFormat
 
 SPEED, SHARE = "velocityms", "percentunit"
+AS_SPEED = {"unit": SPEED, "decimals": 1}
+AS_CHANCE = {"unit": SHARE, "decimals": 0, "min": 0, "max": 1}
+
+# Left to its thresholds, a figure with no data takes the colour of the lowest, which may be green.
+NO_DATA = SpecialValueMap(
+    DashboardSpecialValueMapOptions(
+        SpecialValueMatch.NULL_AND_NAN, ValueMappingResult("No data", "dark-red")
+    )
+)
 
 Colours = Mapping[float | None, str]
 """The colour from each value upwards; the first key is None."""
@@ -43,6 +56,7 @@ def number(title: str, about: str, query: str, colours: Colours, legend: str = "
         .color_mode(options.BigValueColorMode.BACKGROUND)
         .text_mode(options.BigValueTextMode("value_and_name" if legend else "value"))
         .thresholds(_thresholds(colours))
+        .mappings([NO_DATA])
     )
 
 
@@ -98,6 +112,12 @@ def sort_by(panel: Any, *columns: str, descending: bool = True) -> Any:
     for column in reversed(columns):
         transform(panel, "sortBy", sort=[{"field": column, "desc": descending}])
     return panel
+
+
+def as_numbers(panel: Any, *columns: str) -> Any:
+    """Labels come as text."""
+    numbers = [{"targetField": column, "destinationType": "number"} for column in columns]
+    return transform(panel, "convertFieldType", conversions=numbers)
 
 
 def transform(panel: Any, name: str, **settings: object) -> Any:

@@ -3,7 +3,19 @@
 from grafana_foundation_sdk.models.dashboard import Dashboard
 
 from grafana.page import HORIZON, NETWORK, horizon_variable, network_variable, page
-from grafana.panels import SHARE, SPEED, Column, chart, coloured, listing, number, sort_by
+from grafana.panels import (
+    SHARE,
+    SPEED,
+    Column,
+    as_numbers,
+    chart,
+    coloured,
+    listing,
+    number,
+    sort_by,
+)
+from grafana.series import standing
+from streamwind.engine.guidance.health import SUSPECT_TRUST
 
 MODELS = f'{NETWORK}, model!="persistence"'
 SKILL_COLOURS = {None: "green", 1: "yellow", 1.05: "red"}
@@ -14,6 +26,7 @@ def build() -> Dashboard:
         "CRPS against persistence, over the 168 hours before each point": skill(),
         "Calibration": calibration(),
         "The tail": tail(),
+        "Guidance from a weather model": guidance(),
     }
     variables = [network_variable(), horizon_variable()]
     return page("quality", "Forecast quality", "7d", variables, rows)
@@ -61,7 +74,9 @@ def skill() -> list:
         now.decimals(2).height(8),
         chart("CRPS ratio by horizon", about, "none", by_horizon, target=1).span(10),
         chart("CRPS, $horizon h ahead", "Lower is better.", SPEED, scores).span(10),
-        sort_by(horizons, "Model", "Horizon", descending=False).height(10).min_width(80),
+        sort_by(as_numbers(horizons, "Horizon"), "Model", "Horizon", descending=False)
+        .height(10)
+        .min_width(80),
         sort_by(stations, "CRPS ratio").height(10).min_width(80),
     ]
 
@@ -110,3 +125,33 @@ def tail() -> list:
             by_model("quantile_loss"),
         ),
     ]
+
+
+def guidance() -> list:
+    def by_station(gauge: str, by: str = "station") -> str:
+        return standing(f"streamwind_{gauge}{{{NETWORK}}}", by)
+
+    age, trust = by_station("guidance_age_seconds"), by_station("guidance_trust_ratio")
+    guided = f"avg by (horizon) ({by_station('forecast_guided', 'station, horizon')})"
+    charts = [
+        chart(
+            "Age of the newest run",
+            "From the run's start to the issue time. A sound feed draws a saw.",
+            "s",
+            {"oldest station": f"max({age})", "newest station": f"min({age})"},
+        ),
+        chart(
+            "Trust in the guidance",
+            "It falls as the guidance errs more than it used to. Below the line the feed is bad.",
+            SHARE,
+            {"least trusted station": f"min({trust})", "mean": f"avg({trust})"},
+            target=SUSPECT_TRUST,
+        ),
+        chart(
+            "Stations with a guided forecast",
+            "The rest fall back on observations alone.",
+            SHARE,
+            {"{{horizon}} h": guided},
+        ),
+    ]
+    return [panel.no_value("No guidance") for panel in charts]

@@ -11,19 +11,44 @@ from typing import Any, Self
 
 Notification = dict[str, Any]
 
+MISSED_SECONDS = 180.0  # three beats of the Watchdog rule
+
 
 class Printer:
-    """Prints only what is news, since a notification repeats every alert of its group."""
+    """Prints only what is news, since a notification repeats every alert of its group.
 
-    def __init__(self) -> None:
+    Of the heartbeat, the news is that it has stopped or come back.
+    """
+
+    def __init__(self, missed_seconds: float = MISSED_SECONDS) -> None:
         self._statuses: dict[str, str] = {}
+        self.missed_seconds, self._down = missed_seconds, False
+        self._await_beat()
 
     def __call__(self, notification: Notification) -> None:
+        if notification["receiver"] == "heartbeat":
+            self._timer.cancel()
+            self._await_beat()
+            self._report(down=False)
+            return
         for alert in notification["alerts"]:
             if self._statuses.get(alert["fingerprint"]) != alert["status"]:
                 self._statuses[alert["fingerprint"]] = alert["status"]
-                news = f"{alert['labels']['alertname']}: {alert['annotations'].get('summary', '')}"
+                name, words = alert["labels"]["alertname"], alert["annotations"]
+                news = f"{name}: {words.get('summary', '')}"
+                if alert["status"] == "firing" and "description" in words:
+                    news += f"\n{'':19}{words['description']}"
                 print(f"{notification['receiver']:8} {alert['status']:9} {news}", flush=True)
+
+    def _await_beat(self) -> None:
+        self._timer = threading.Timer(self.missed_seconds, self._report, [True])
+        self._timer.daemon = True
+        self._timer.start()
+
+    def _report(self, down: bool) -> None:
+        if down != self._down:
+            self._down, status = down, "firing" if down else "resolved"
+            print(f"{'pager':8} {status:9} No heartbeat: monitoring is down", flush=True)
 
 
 class Webhook(HTTPServer):

@@ -1,5 +1,7 @@
+# Start Prometheus with --rules.alert.resend-delay=5m. Alertmanager resolves an alert that it hasn't
+# heard of for four times that delay, so by default a stop of four minutes sends an all-clear.
 global:
-  scrape_interval: 15s
+  scrape_interval: 5s
   evaluation_interval: 15s
 
 rule_files:

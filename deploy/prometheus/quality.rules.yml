@@ -2,22 +2,27 @@
 groups:
   - name: streamwind-quality
     rules:
-      # Means over horizons and stations. A station counts once 100 of its 168 hours are scored.
+      # Means over stations and the first three horizons, since a week holds few independent cases
+      # of the longer ones. A station counts once 100 of its 168 hours are scored.
       - record: model:streamwind_rolling_crps:avg
-        expr: avg by (network, model) (streamwind_rolling_crps and streamwind_rolling_cases >= 100)
+        expr: |
+          avg by (network, model) (
+            streamwind_rolling_crps
+            and streamwind_rolling_cases{horizon!~"6|12|24|48"} >= 100
+          )
 
       - record: model:streamwind_rolling_coverage_ratio:avg
         expr: |
           avg by (network, model) (
             streamwind_rolling_coverage_ratio{model!="persistence"}
-            and streamwind_rolling_cases >= 100
+            and streamwind_rolling_cases{horizon!~"6|12|24|48"} >= 100
           )
 
       - record: model:streamwind_rolling_tail_exceedance_ratio:avg
         expr: |
           avg by (network, model) (
             streamwind_rolling_tail_exceedance_ratio{model!="persistence"}
-            and streamwind_rolling_cases >= 100
+            and streamwind_rolling_cases{horizon!~"6|12|24|48"} >= 100
           )
 
       - alert: SkillWorseThanPersistence
@@ -67,3 +72,26 @@ groups:
         annotations:
           summary: "{{ $value | humanizePercentage }} of the refits of {{ $labels.model }}, stage {{ $labels.stage }}, fall back"
           runbook: Look for stuck or silent sensors, and report it if there are none.
+
+      # Both outlast a restart or a backlog, during which the gauges are missing or old.
+      - alert: GuidanceBad
+        expr: |
+          count by (network) (max by (network, station) (streamwind_guidance_trust_ratio) < 0.5)
+          unless on (network) (streamwind_backfill == 1 or min by (network) (streamwind_stale) == 1)
+        keep_firing_for: 2h
+        labels: {severity: ticket}
+        annotations:
+          summary: "The guidance has gone bad at {{ $value }} of the stations of {{ $labels.network }}"
+          runbook: Forecasts already trust it less. Check the feed's units, height, positions and times, and the sensors.
+
+      # A daily run that comes six hours late is 30 hours old when the next arrives. After a week
+      # with no run, guidance is taken to have been turned off.
+      - alert: GuidanceStale
+        expr: |
+          max by (network) (streamwind_guidance_age_seconds > 36 * 3600 < 7 * 86400) / 3600
+          unless on (network) (streamwind_backfill == 1 or min by (network) (streamwind_stale) == 1)
+        keep_firing_for: 2h
+        labels: {severity: ticket}
+        annotations:
+          summary: 'The newest run for a station of {{ $labels.network }} is {{ $value | printf "%.0f" }} hours old'
+          runbook: Forecasts fall back on observations. Check what fetches the runs, and look for them among the dead letters.

@@ -84,3 +84,36 @@ tests:
             exp_annotations:
               summary: 50% of the refits of a, stage tail, fall back
               runbook: Look for stuck or silent sensors, and report it if there are none.
+
+  - name: guidance that has gone bad is one ticket, which outlasts a restart and ignores a backlog
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_guidance_trust_ratio{network="n",station="BID"}', values: 1 0.2 stale _x60 0.2 1x200}
+      - {series: 'streamwind_guidance_trust_ratio{network="n",station="FOR"}', values: 0.9x260}
+      - {series: 'streamwind_guidance_trust_ratio{network="behind",station="BID"}', values: 0+0x260}
+      - {series: 'streamwind_backfill{network="behind"}', values: 1x260}
+    alert_rule_test:
+      - {eval_time: 0m, alertname: GuidanceBad}
+      - eval_time: 50m
+        alertname: GuidanceBad
+        exp_alerts:
+          - exp_labels: {network: "n", severity: ticket}
+            exp_annotations:
+              summary: The guidance has gone bad at 1 of the stations of n
+              runbook: Forecasts already trust it less. Check the feed's units, height, positions and times, and the sensors.
+      - {eval_time: 4h, alertname: GuidanceBad}
+
+  - name: guidance is stale after a day and a half, and taken as turned off after a week
+    interval: 1m
+    input_series:
+      - {series: 'streamwind_guidance_age_seconds{network="n",station="BID"}', values: "133200"}
+      - {series: 'streamwind_guidance_age_seconds{network="daily",station="BID"}', values: "108000"}
+      - {series: 'streamwind_guidance_age_seconds{network="off",station="BID"}', values: "700000"}
+    alert_rule_test:
+      - eval_time: 1m
+        alertname: GuidanceStale
+        exp_alerts:
+          - exp_labels: {network: "n", severity: ticket}
+            exp_annotations:
+              summary: The newest run for a station of n is 37 hours old
+              runbook: Forecasts fall back on observations. Check what fetches the runs, and look for them among the dead letters.

@@ -2,6 +2,15 @@
 groups:
   - name: streamwind-service
     rules:
+      # It always fires, under a new label each minute. One constant alert would be repeated by
+      # Alertmanager long after Prometheus had stopped.
+      - alert: Watchdog
+        expr: count_values("beat", floor(vector(time() / 60)) % 60)
+        labels: {severity: heartbeat}
+        annotations:
+          summary: Prometheus and Alertmanager are working
+          runbook: When it stops arriving, watch the wind by other means and start whichever is down.
+
       - alert: ServiceDown
         expr: up{job="streamwind"} == 0 or absent(up{job="streamwind"})
         for: 2m

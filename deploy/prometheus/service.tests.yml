@@ -98,3 +98,16 @@ tests:
               summary: Kafka's retention removed observations before they were read
               runbook: The worker's log has the offsets. Make retention longer than the longest outage.
       - {eval_time: 95m, alertname: RecordsLost}
+
+  - name: the watchdog always fires, with a new beat each minute
+    alert_rule_test:
+      - eval_time: 0m
+        alertname: Watchdog
+        exp_alerts:
+          - exp_labels: {beat: "0", severity: heartbeat}
+            exp_annotations: &working
+              summary: Prometheus and Alertmanager are working
+              runbook: When it stops arriving, watch the wind by other means and start whichever is down.
+      - eval_time: 61m
+        alertname: Watchdog
+        exp_alerts: [{exp_labels: {beat: "1", severity: heartbeat}, exp_annotations: *working}]

@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 from simulators.feed import Feed
+from simulators.monitoring import fetch, missing_programs
 from simulators.rig import Topics, total, wait_for
-from simulators.stack import CONFIG, fetch, missing_programs
+from simulators.stack import CONFIG
 from streamwind.config import load_config
 from streamwind.errors import InputError
 from streamwind.hours import hour_of

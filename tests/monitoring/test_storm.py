@@ -1,22 +1,24 @@
 """One storm through real Kafka, the service, Prometheus and Alertmanager, to a webhook."""
 
 import csv
-import json
 import math
 import re
 import time
 from dataclasses import dataclass, replace
-from urllib.parse import urlencode
 
 import numpy as np
 import pytest
 
+from simulators.monitoring import missing_programs
 from simulators.rig import Topics, observations, wait_for
-from simulators.stack import Stack, fetch, missing_programs
+from simulators.stack import Stack
 from simulators.webhook import Printer, Webhook
 from streamwind.datasets.storm import simulate
+from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network
-from tests.monitoring.tools import ODD_NAMES, dashboards, panels, rules
+from streamwind.service.metrics import MetricsServer
+from tests.monitoring.tools import ODD_NAMES, dashboards, interpolate, panels, rules
+from tests.service.metrics.worker import guided_farm
 from tests.support import line_of_stations, require
 
 EXPOSED, SILENT = 'Île "Nord"', "007"
@@ -28,6 +30,7 @@ NETWORK = Network(
         for station, name in zip(line_of_stations(5).stations, ODD_NAMES, strict=True)
     ],
 )
+OURS = f'{{network="{NETWORK.name}"}}'
 CONFIG = """
 samples = 10
 [networks."{network}"]
@@ -36,6 +39,7 @@ stations = "stations.csv"
 peak_factor = 1
 watch = 0.05
 warning = 0.15
+stale_after_hours = inf
 [kafka]
 topic_prefix = "{prefix}"
 """
@@ -46,15 +50,6 @@ class ControlRoom:
     stack: Stack
     notifications: list
     wind_when_warned: float = math.nan
-
-    def api(self, path, **parameters):
-        url = f"http://{self.stack.prometheus}/api/v1/{path}?{urlencode(parameters)}"
-        with fetch(url, timeout=60) as answer:
-            return json.load(answer)["data"]
-
-    def now(self, query):
-        """The values that Prometheus gives for a query."""
-        return [float(series["value"][1]) for series in self.api("query", query=query)["result"]]
 
     def heard(self, name, status="firing"):
         """What the webhook has had of one rule: each alert, with its notification's fields."""
@@ -69,8 +64,8 @@ class ControlRoom:
         return wait_for(lambda: self.stack.check() or condition(), what)
 
     def until_scraped(self, hour):
-        newest = "streamwind_last_forecast_timestamp_seconds and streamwind_backfill == 0"
-        self.until(lambda: self.now(newest) == [3600 * hour.hour], "the hour to be scraped")
+        newest = f"streamwind_last_forecast_timestamp_seconds and streamwind_backfill{OURS} == 0"
+        self.until(lambda: self.stack.now(newest) == [3600 * hour.hour], "the hour to be scraped")
 
 
 def configure(folder, prefix):
@@ -87,7 +82,7 @@ def blow(room, topics, hours):
     for hour in hours:
         topics.send(observations(NETWORK, [hour]))
         room.until_scraped(hour)
-        if max(room.now("streamwind_alert_level")) >= 3:
+        if max(room.stack.now(f"streamwind_alert_level{OURS}")) >= 3:
             room.wind_when_warned = hour.speed[NETWORK.index[EXPOSED]]
             break
     room.until(lambda: room.heard("CutOutWarning"), "the warning")
@@ -98,7 +93,10 @@ def blow(room, topics, hours):
 
 @pytest.fixture(scope="module")
 def room(broker, tmp_path_factory):
-    """The control room after the storm, with everything still running."""
+    """The control room after the storm, with everything still running.
+
+    A second worker shows a calm farm with guidance, for the panels and rules that need one.
+    """
     require(not missing_programs(), "Prometheus and Alertmanager")
     wind = list(simulate(NETWORK, 160, seed=3))
     for hour in wind[115:]:
@@ -106,10 +104,19 @@ def room(broker, tmp_path_factory):
     calm, storm = wind[50:129], wind[129:]
 
     folder, notifications = tmp_path_factory.mktemp("stack"), []
-    with Topics(broker.address) as topics, Webhook(notifications.append) as webhook:
+    other = guided_farm(EngineSettings(models=("adaptive",), horizon=24)).metrics
+    other.ready = True
+    with (
+        Topics(broker.address) as topics,
+        Webhook(notifications.append) as webhook,
+        MetricsServer(other, "127.0.0.1", 0) as server,
+    ):
         topics.send([b"{cut off", *observations(NETWORK, calm)])
         config = configure(folder, topics.prefix)
         with Stack(folder, config, broker.address, webhook.address) as stack:
+            (workers,) = stack.scraping["scrape_configs"][0]["static_configs"]
+            workers["targets"].append(f"127.0.0.1:{server.port}")
+            stack.hurry("1s")
             stack.start()
             room = ControlRoom(stack, notifications)
             room.until_scraped(calm[-1])
@@ -123,7 +130,10 @@ def test_the_pager_hears_of_the_right_station_in_time_and_later_of_the_resolutio
     labels = {"network": NETWORK.name, "station": EXPOSED, "severity": "page"}
     assert warning["labels"] == resolution["labels"] == {"alertname": "CutOutWarning", **labels}
     assert warning["annotations"]["summary"].startswith(f"{EXPOSED} is likely to reach cut-out")
-    assert (warning["receiver"], warning["groupLabels"]) == ("pager", {"network": NETWORK.name})
+    assert (warning["receiver"], warning["groupLabels"]) == (
+        "pager",
+        {"network": NETWORK.name, "station": EXPOSED},
+    )
     assert room.wind_when_warned < CUT_OUT
 
 
@@ -152,25 +162,26 @@ def test_the_printer_gives_each_change_once(room, capsys):
 
 
 def test_every_rule_runs_and_reads_only_metrics_that_exist(room):
-    running = [rule for group in room.api("rules")["groups"] for rule in group["rules"]]
+    running = [rule for group in room.stack.api("rules")["groups"] for rule in group["rules"]]
     assert [rule["health"] for rule in running] == ["ok"] * len(rules())
-    read = set(re.findall(r"(?<!:)\bstreamwind_\w+", " ".join(rule["expr"] for rule in rules())))
-    assert read - set(room.api("label/__name__/values")) == set()
-
-
-def interpolate(text, **chosen):
-    """As Grafana does for the forms that the dashboards use."""
-    values = {"network": NETWORK.name, "horizon": "1", "__rate_interval": "1m", **chosen}
-    return re.sub(r"\$\{(\w+):raw\}|\$(\w+)", lambda found: values[found[1] or found[2]], text)
+    read = set(re.findall(r"(?<!:)\bstreamwind_\w+", str(rules())))
+    # The exposed station has no rating; test_pages.py has pages with megawatts.
+    unrated = {"streamwind_alert_expected_megawatts", "streamwind_alert_p90_megawatts"}
+    assert read - set(room.stack.api("label/__name__/values")) <= unrated
 
 
 def answer(room, target, **chosen):
     """The label sets of the series in which a panel's query finds a number."""
-    query, end = interpolate(target["expr"], **chosen), time.time()
+    # No forecast here is an hour old by the clock.
+    expression, end = target["expr"].replace("${horizon}h", "1s"), time.time()
+    network = "line" if re.search("guidance|guided", expression) else NETWORK.name
+    query = interpolate(expression, network=network, **chosen)
     if target["instant"]:
-        found = room.api("query", query=query)["result"]
+        found = room.stack.api("query", query=query)["result"]
     else:
-        found = room.api("query_range", query=query, start=end - 300, end=end, step=2)["result"]
+        found = room.stack.api("query_range", query=query, start=end - 300, end=end, step=2)[
+            "result"
+        ]
     return [
         series["metric"]
         for series in found
@@ -203,8 +214,14 @@ def test_every_station_can_be_chosen_whatever_its_name(room):
     for variable in operations["templating"]["list"]:
         if variable["type"] == "query":
             series, label = re.fullmatch(r"label_values\((.+), (\w+)\)", variable["query"]).groups()
-            choices[label] = room.api(f"label/{label}/values", **{"match[]": interpolate(series)})
-    assert choices == {"network": [NETWORK.name], "station": sorted(ODD_NAMES)}
+            choices[label] = room.stack.api(
+                f"label/{label}/values", **{"match[]": interpolate(series, network=NETWORK.name)}
+            )
+    assert choices == {
+        "network": [NETWORK.name, "line"],
+        "station": sorted(ODD_NAMES),
+        "horizon": ["1", "2", "3"],
+    }
 
     targets = [t for p in panels(operations) for t in p["targets"] if "${station" in t["expr"]]
     assert all(answer(room, targets[-1], station=station) for station in ODD_NAMES)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -42,3 +43,9 @@ def dashboards():
 
 def panels(dashboard):
     return [panel for panel in dashboard["panels"] if panel["type"] != "row"]
+
+
+def interpolate(text, **chosen):
+    """As Grafana does for the forms that the dashboards use."""
+    values = {"horizon": "1", "__rate_interval": "1m", "__interval": "15s", **chosen}
+    return re.sub(r"\$\{(\w+)(?::raw)?\}|\$(\w+)", lambda found: values[found[1] or found[2]], text)

@@ -30,6 +30,7 @@ class Alerting:
         self.speed = np.full(len(network), np.nan)
         """The newest believed wind, measured up to `heard_at`."""
         self.heard_at = np.full(len(network), np.nan)
+        self._tripped = np.full((2, len(network)), np.nan)  # what last tripped: its speed and end
         self.by_ten_minutes = np.zeros(len(network), dtype=bool)
         """Whether a station's level follows its ten-minute means, and not the hourly forecast."""
         self.clock: int | None = None
@@ -57,6 +58,12 @@ class Alerting:
         """The speed at the sensor that `probability` is about, for the mean that is followed."""
         limits = self.thresholds
         return np.where(self.by_ten_minutes, limits.ten_minute_cut_out, limits.cut_out)
+
+    @property
+    def newest(self) -> Floats:
+        """`speed` and `heard_at`, or those of a later reading that raised `cut_out` on arrival."""
+        later = (self.levels == Level.CUT_OUT) & (self._tripped[1] > np.nan_to_num(self.heard_at))
+        return np.where(later, self._tripped, [self.speed, self.heard_at])
 
     @property
     def farms(self) -> list[FarmRisk]:
@@ -113,6 +120,7 @@ class Alerting:
         for station in np.flatnonzero(reached).tolist():
             if not hourly or self._levels.is_newest(station, end // 60):
                 self._levels.trip(station, end)
+                self._tripped[:, station] = speed[station], end
                 self.by_ten_minutes[station] |= not hourly
         return self._announce(as_of, previous)
 

@@ -68,6 +68,7 @@ class Metrics:
             "set_aside_readings", "Speeds that were not believed.", "network", "fault"
         )
         self._hours = counter("forecast_rounds", "Hours closed and forecast.", "network")
+        self._stops = counter("high_wind_stops", "Turbines' stops in high wind.", "network")
         self._iterations = counter("refit_iterations", "Iterations spent in refits.", *stage)
         self._fallbacks = counter("refit_fallbacks", "Refits that fell back.", *stage)
         self._drifts = counter(
@@ -110,6 +111,7 @@ class Metrics:
     def interval_closed(self, engine: Engine, issue: IntervalIssue) -> None:
         self._serve(engine)
         self._count_faults(engine.network.name, issue)
+        self._stops.labels(engine.network.name).inc(len(issue.stops))
 
     def hour_closed(self, engine: Engine, issue: Issue) -> None:
         """Count an hour's work. Its forecasts show only once `committed` is called."""
@@ -145,7 +147,13 @@ class Metrics:
         """This worker has given the network up, so all of its series go."""
         self._served.pop(network, None)
         counters = self._observations, self._duplicates, self._set_aside, self._hours, self._drifts
-        for metric in (*counters, self._refit_seconds, self._iterations, self._fallbacks):
+        for metric in (
+            *counters,
+            self._stops,
+            self._refit_seconds,
+            self._iterations,
+            self._fallbacks,
+        ):
             metric.remove_by_labels({"network": network})
 
     def exposition(self) -> bytes:
@@ -165,6 +173,7 @@ class Metrics:
         if network not in self._served:
             self._served[network] = _Served(View.of(engine))
             self._hours.labels(network)
+            self._stops.labels(network)
             for fault in FAULTS:
                 self._set_aside.labels(network, fault)
             for outcome in Outcome:

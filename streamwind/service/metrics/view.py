@@ -1,19 +1,19 @@
 """One network as it stood at its last commit."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from streamwind.arrays import Floats
 from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
-from streamwind.models.history import latest
-from streamwind.service.metrics import gauges
+from streamwind.service.metrics import gauges, risk
 from streamwind.service.metrics.exposition import Block
 
 HOUR_SECONDS = 3600
+FRESH_SECONDS = 3 * HOUR_SECONDS  # the hours that a level is about
 
 
 @dataclass(frozen=True)
@@ -22,58 +22,65 @@ class View:
 
     network: str
     stations: tuple[str, ...]
+    stale_after: float  # seconds; infinite in a rehearsal
     sites: tuple[Block, ...]
-    levels: tuple[Block, ...] = ()
     hour: int | None = None
-    heard: Floats | None = None  # each station's last hour with a usable reading
     record: tuple[Block, ...] = ()
-    weather: tuple[Block, ...] = ()
-    weather_expires: float = 0.0
+    forecast: tuple[Block, ...] = ()
+    chances: gauges.Chances | None = None
+    levels: tuple[Block, ...] = ()
+    wind: tuple[Block, ...] = ()
+    times: risk.Times | None = None
+    expires: float = 0.0  # when `forecast` and `wind` go
 
     @classmethod
     def of(cls, engine: Engine) -> Self:
-        return cls(engine.network.name, engine.network.ids, tuple(gauges.sites(engine)))
+        stale_after = engine.settings.alerts.stale_after_hours * HOUR_SECONDS
+        network = engine.network
+        return cls(network.name, network.ids, stale_after, tuple(gauges.sites(engine)))
 
     def updated(self, engine: Engine, issue: Issue | None, backfill: bool, now: float) -> Self:
-        """Scores and forecasts are read only if an hour has closed since this view."""
-        levels = (
-            gauges.BACKFILL.of(backfill, network=self.network),
-            gauges.ALERT_LEVEL.of(
-                engine.alerts.levels, network=self.network, station=self.stations
-            ),
-        )
-        if engine.hour is None:
-            return replace(self, levels=levels)
-        view = replace(self, levels=levels, heard=self._heard(engine))
-        if engine.hour == self.hour:
-            return view
-        issue_time = engine.hour * HOUR_SECONDS
+        view = self if engine.hour == self.hour else self._after_hour(engine, issue)
+        times = risk.Times.of(engine)
         return replace(
             view,
-            hour=engine.hour,
-            record=(
-                gauges.LAST_FORECAST.of(issue_time, network=self.network),
-                *gauges.skill(engine),
-                *(gauges.fits(self.network, issue) if issue else ()),
+            levels=(
+                gauges.BACKFILL.of(backfill, network=self.network),
+                *risk.levels(engine, times),
             ),
-            weather=tuple(gauges.weather(engine, issue)),
-            # A restart must not make a stored forecast new again.
-            weather_expires=(now if issue else issue_time) + engine.horizons * HOUR_SECONDS,
+            wind=tuple(risk.wind(engine, times, view.chances)),
+            times=times,
+            expires=self._expiry(times, now),
         )
 
     def blocks(self, now: float) -> Iterator[Block]:
         yield from (*self.sites, *self.levels, *self.record)
-        if now < self.weather_expires:
-            yield from self.weather
-        if self.heard is not None:
-            age = np.maximum(now - self.heard * HOUR_SECONDS, 0).round()
-            yield gauges.DATA_AGE.of(age, network=self.network, station=self.stations)
+        if now < self.expires:
+            yield from (*self.forecast, *self.wind)
+        if self.times is not None:
+            labels = {"network": self.network, "station": self.stations}
+            yield risk.DATA_AGE.of(np.maximum(now - self.times.heard, 0).round(), **labels)
+            yield risk.STALE.of(now - self.times.as_of > self.stale_after, **labels)
 
-    def _heard(self, engine: Engine) -> Floats:
-        """A station with nothing in the ring was last heard before it began, at the latest."""
-        history = engine.history
-        span = min(history.age, history.capacity)
-        heard = history.hour - np.minimum(latest(history.speed(span))[1], span)
-        if self.heard is None:
-            return heard
-        return np.where(heard > history.hour - span, heard, np.minimum(heard, self.heard))
+    def _after_hour(self, engine: Engine, issue: Issue | None) -> Self:
+        """Scores and forecasts change only when an hour closes. A restored engine has no issue."""
+        assert engine.hour is not None
+        issued = gauges.LAST_FORECAST.of(engine.hour * HOUR_SECONDS, network=self.network)
+        return replace(
+            self,
+            hour=engine.hour,
+            record=(
+                issued,
+                *gauges.skill(engine),
+                *(gauges.fits(self.network, issue) if issue else ()),
+            ),
+            forecast=tuple(gauges.forecast(engine, issue)),
+            chances=gauges.chances(engine, issue) if issue else None,
+        )
+
+    def _expiry(self, times: risk.Times, now: float) -> float:
+        """Old wind is not made new by being read now, unless it is being rehearsed."""
+        if math.isfinite(self.stale_after):
+            return times.newest + FRESH_SECONDS
+        unchanged = self.times is not None and self.times.newest == times.newest
+        return self.expires if unchanged else now + FRESH_SECONDS

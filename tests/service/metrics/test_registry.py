@@ -3,47 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
 from streamwind.datasets.storm import START, simulate
-from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network
-from streamwind.service.metrics import Metrics
-from streamwind.service.records.decoding import Reason
 from tests.monitoring.tools import ODD_NAMES, run
+from tests.service.metrics.worker import CHEAP, LINE, Worker, guided_farm
 from tests.support import ROOT, line_of_stations, readings
-
-LINE = line_of_stations(3)
-CHEAP = EngineSettings(models=("persistence",))
-
-
-class Worker:
-    """Calls the hooks as the service does, on a clock that stands a minute after the last hour."""
-
-    def __init__(self, network=LINE, settings=CHEAP):
-        self.engine, self.now = Engine(network, settings), 0.0
-        self.metrics = Metrics(1, Reason, clock=lambda: self.now)
-        self.issues = []
-
-    def close(self, hours, commit=True):
-        for hour in hours:
-            self.issues.append(self.engine.step(hour))
-            self.metrics.hour_closed(self.engine, self.issues[-1])
-            self.now = 3600 * hour.hour + 60
-        if commit:
-            self.metrics.committed(self.engine, backfill=False)
-        return self
-
-    def text(self):
-        return self.metrics.exposition().decode()
-
-    def samples(self):
-        return [s for family in text_string_to_metric_families(self.text()) for s in family.samples]
-
-    def by_station(self, name, **labels):
-        found = [s for s in self.samples() if s.name == f"streamwind_{name}"]
-        return {s.labels["station"]: s.value for s in found if labels.items() <= s.labels.items()}
 
 
 @pytest.fixture(scope="module")
@@ -61,16 +27,19 @@ def test_promtool_finds_nothing_wrong(usual):
 def test_the_manual_lists_every_metric_with_its_labels(usual):
     manual = (ROOT / "docs" / "monitoring.md").read_text()
     rows = re.findall(r"^\| `(streamwind_\w+)` \|(.*?)\|", manual, re.MULTILINE)
+    stormy = guided_farm(CHEAP, hours=4)
+    stormy.close([readings(stormy.engine.hour + 1, [26, 26, 26])])
+    assert run("promtool", "check", "metrics", input=stormy.text()) == ""
     served = {
         re.sub("_(bucket|count|sum)$", "", sample.name): sample.labels.keys() - {"le"}
-        for sample in usual.samples()
+        for sample in [*usual.samples(), *stormy.samples()]
         if sample.name.startswith("streamwind_")
     }
     assert {name: set(re.findall(r"\w+", labels)) for name, labels in rows} == served
 
 
-def test_a_station_has_74_series_with_the_default_models(usual):
-    assert sum(sample.labels.get("station") == "S1" for sample in usual.samples()) == 74
+def test_a_station_has_77_series_with_the_default_models(usual):
+    assert sum(sample.labels.get("station") == "S1" for sample in usual.samples()) == 77
 
 
 @pytest.mark.parametrize("model", ["adaptive", "spde", "persistence"])
@@ -174,3 +143,27 @@ def test_a_lasting_loss_of_skill_is_counted_as_a_drift():
         worker.metrics.hour_closed(worker.engine, replace(issue, scores=scores))
     drifts = [s for s in worker.samples() if s.name == "streamwind_skill_drifts_total"]
     assert {s.labels["direction"] for s in drifts if s.value} == {"worse"}
+
+
+def test_prometheus_gets_seven_of_48_horizons_each_with_its_own_values():
+    worker = Worker(settings=EngineSettings(models=("persistence",), horizon=48))
+    worker.close(simulate(LINE, 70))
+    horizons = {s.labels["horizon"] for s in worker.samples() if "horizon" in s.labels}
+    assert horizons == {"1", "2", "3", "6", "12", "24", "48"}
+    forecast = worker.issues[-1].forecasts["persistence"]
+    at = {"station": "S1", "horizon": "24"}
+    assert worker.by("level", "forecast_speed_meters_per_second", **at)["0.95"] == pytest.approx(
+        forecast.quantiles([0.95])[0, 23, 1]
+    )
+    assert worker.by_station("cut_out_probability", **at) == {"S1": forecast.p_cut_out[23, 1]}
+    assert worker.by_station("rolling_cases", **at) == {"S1": 70 - 24}
+
+
+def test_guidance_shows_its_age_trust_and_reach_where_there_has_been_a_run():
+    worker = guided_farm(EngineSettings(models=("adaptive",), horizon=24))
+    assert worker.by_station("guidance_age_seconds") == {"S0": 3 * 3600, "S1": 3 * 3600}
+    trust = worker.issues[-1].guidance.trust
+    assert worker.by_station("guidance_trust_ratio") == {"S0": trust[0], "S1": trust[1]}
+    guided = worker.by("horizon", "forecast_guided", station="S0")
+    assert guided == {"1": 1, "2": 1, "3": 1, "6": 1, "12": 0, "24": 0}
+    assert "S2" not in worker.by_station("forecast_guided")
