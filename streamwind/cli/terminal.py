@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
+from streamwind.charts.wording import shown
 from streamwind.engine.issue import Issue
-from streamwind.replay.report.findings import shown
 from streamwind.replay.run import ALERTS, FORECASTS, REPORT, SCORES
 
 T = TypeVar("T")

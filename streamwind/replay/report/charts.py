@@ -9,9 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from streamwind.engine.settings import AlertSettings
-from streamwind.models.registry import BASELINE
-from streamwind.replay.report.drawing import (
+from streamwind.charts.drawing import (
     BLUE,
     GREY,
     INK,
@@ -20,6 +18,8 @@ from streamwind.replay.report.drawing import (
     series_style,
     svg,
 )
+from streamwind.engine.settings import AlertSettings
+from streamwind.models.registry import BASELINE
 from streamwind.replay.report.findings import Record
 
 HALF, THIRD = (4.7, 3.0), (3.2, 2.8)  # of the page's width, in inches

@@ -9,15 +9,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from streamwind.arrays import Floats
-from streamwind.engine.alerts.alert import Level
+from streamwind.charts.drawing import GREY, svg
+from streamwind.charts.fan import (
+    FAN_LEVELS,
+    draw_fan,
+    draw_levels,
+    draw_limit,
+    draw_observed,
+    label_hours,
+)
 from streamwind.engine.engine import HORIZONS, Engine
 from streamwind.hours import time_of
 from streamwind.network import Station
-from streamwind.replay.report.drawing import BLUE, GREY, INK, ORANGE, VERMILION, YELLOW, svg
 from streamwind.replay.report.evidence import Moment, Storm
 
-BANDS = {(0.01, 0.99): "#dcecf7", (0.05, 0.95): "#aed3ec", (0.25, 0.75): "#6fb0db"}
-ALERT_COLOURS = {Level.WATCH: YELLOW, Level.WARNING: ORANGE, Level.CUT_OUT: "#8c3200"}
 LEAST_SHOWN = 2  # one row of charts
 
 
@@ -45,11 +50,11 @@ def _fan(engine: Engine, storm: Storm) -> Fan:
     margins = {"left": 0.15, "right": 0.96, "bottom": 0.125, "top": 0.97}
     wind, risk = Figure((4.7, 3.5)).subplots(2, sharex=True, gridspec_kw=layout | margins)
     _draw_wind(wind, storm.moments, index)
-    wind.axhline(cut_out, color=VERMILION, linestyle="--", linewidth=1.1)
+    draw_limit(wind, cut_out)
     wind.set(ylim=(0, 1.35 * max(peak, cut_out)), ylabel="wind, m/s")
     _draw_risk(risk, storm.moments, index)
     wind.figure.align_ylabels()
-    _label_hours(risk, storm.moments[0].hour, storm.moments[-1].hour)
+    label_hours(risk, storm.moments[0].hour, storm.moments[-1].hour + 1)
     chart = svg(wind, f"Forecasts, observed wind and alerts at {station.id}")
     return Fan(station, time_of(storm.peak.hour), peak, cut_out, chart)
 
@@ -57,33 +62,21 @@ def _fan(engine: Engine, storm: Storm) -> Fan:
 def _draw_wind(axes: Axes, moments: list[Moment], station: int) -> None:
     """The forecast for each hour as it was issued an hour before, under what then blew."""
     laws = [moment.forecast.law.at(0, station) for moment in moments]
-    for levels, colour in BANDS.items():
-        hours, ends = _unbroken(moments, [law.ppf(np.array(levels)) for law in laws])
-        axes.fill_between(hours + 1, *ends.T, color=colour, linewidth=0)
-    hours, medians = _unbroken(moments, [law.ppf(np.array(0.5)) for law in laws])
-    axes.plot(hours + 1, medians, color=BLUE, linewidth=1)
-    observed = _unbroken(moments, [moment.speed[station] for moment in moments])
-    axes.plot(*observed, ".-", color=INK, linewidth=0.9)
+    hours, quantiles = _unbroken(moments, [law.ppf(np.array(FAN_LEVELS)) for law in laws])
+    draw_fan(axes, hours + 1, quantiles)
+    draw_observed(axes, *_unbroken(moments, [moment.speed[station] for moment in moments]))
 
 
 def _draw_risk(axes: Axes, moments: list[Moment], station: int) -> None:
     """A chance, and the level raised from it, stand from their issue time until the next."""
-    for level, colour in ALERT_COLOURS.items():
-        spans = [(moment.hour, 1) for moment in moments if moment.levels[station] == level]
-        axes.broken_barh(spans, (1.12, 0.28), color=colour, linewidth=0.3)
     chances = [moment.forecast.p_cut_out[HORIZONS - 1, station] for moment in moments]
     hours, chance = _unbroken(moments, chances)
-    axes.stairs(chance, np.append(hours, hours[-1] + 1), fill=True, color=GREY, alpha=0.6)
+    _, levels = _unbroken(moments, [moment.levels[station] for moment in moments])
+    edges = np.append(hours, hours[-1] + 1)
+    draw_levels(axes, edges, np.nan_to_num(levels).astype(np.int64), (1.12, 0.28))
+    axes.stairs(chance, edges, fill=True, color=GREY, alpha=0.6)
     axes.set(ylim=(0, 1.42), ylabel="chance")
     axes.set_yticks([0, 0.5, 1], ["0", "50%", "100%"])
-
-
-def _label_hours(axes: Axes, first: int, last: int) -> None:
-    ticks = [hour for hour in range(first, last + 2) if hour % 6 == 0]
-    times = map(time_of, ticks)
-    labels = [f"{t:%H} h" + ("" if t.hour else f"\n{t.day} {t:%b}") for t in times]
-    axes.set_xticks(ticks, labels)
-    axes.set_xlim(first, last + 1)
 
 
 def _unbroken(moments: list[Moment], values: list[Floats]) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from statistics import median
 from typing import Any
 
+from streamwind.charts.wording import counted, share
 from streamwind.engine.engine import HORIZONS
 from streamwind.models.registry import BASELINE
 
@@ -62,22 +63,6 @@ def network_storms(onsets: list[Record], watch: float) -> list[NetworkStorm]:
         lead = median(leads) if leads else None
         storms.append(NetworkStorm(_time(group[0]), strongest, len(group), len(leads), lead))
     return sorted(storms, key=lambda storm: -storm.strongest["peak"])
-
-
-def counted(number: float, noun: str) -> str:
-    """
-    >>> counted(1, "hour"), counted(2.5, "hour"), counted(1200, "storm")
-    ('1 hour', '2.5 hours', '1,200 storms')
-    """
-    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
-
-
-def shown(figure: float | None, style: str, missing: str = "–") -> str:
-    """
-    >>> shown(0.9, ".1%"), shown(None, ".1%"), shown(float("nan"), ".3f", missing="-")
-    ('90.0%', '–', '-')
-    """
-    return missing if figure is None or figure != figure else format(figure, style)
 
 
 def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:
@@ -165,15 +150,6 @@ def _of(part: int, whole: int, noun: str) -> str:
         return f"the only {noun}" if part else f"no {noun}"
     how_many = {0: "none", whole: "each"}.get(part, f"{part:,}")
     return f"{how_many} of the {counted(whole, noun)}"
-
-
-def share(part: float) -> str:
-    """A percentage with two significant digits.
-
-    >>> share(0.1234), share(0.000456), share(1)
-    ('12%', '0.046%', '100%')
-    """
-    return f"{float(f'{100 * part:.2g}'):g}%"
 
 
 def _change(ratio: float) -> str:

@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from streamwind.arrays import Ints
+from streamwind.charts.drawing import GREY, label_points, series_style, svg
 from streamwind.engine.engine import Engine
 from streamwind.models.base import Layout
 from streamwind.network import Network
-from streamwind.replay.report.drawing import GREY, label_points, series_style, svg
 from streamwind.replay.report.evidence import SECTORS
 
 WIDTH = 4.7  # inches, half of the page

@@ -1,24 +1,18 @@
 """The page itself: scores and charts handed to its template."""
 
 from collections.abc import Sequence
-from datetime import datetime
-from functools import cache
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from streamwind import __version__
+from streamwind.charts.drawing import house_style, series_style
+from streamwind.charts.pages import templates
 from streamwind.engine.engine import Engine
 from streamwind.models.registry import BASELINE
 from streamwind.replay.report import charts, fans, maps
-from streamwind.replay.report.drawing import house_style, series_style
 from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
 from streamwind.replay.report.findings import (
     Record,
-    counted,
     findings,
     network_storms,
-    share,
-    shown,
 )
 
 SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24")  # as many columns as the page has room for
@@ -33,7 +27,7 @@ def render(
 ) -> str:
     network, watch = engine.network, engine.settings.alerts.watch
     scored = scores["models"][BASELINE]["horizons"]
-    template = _templates().get_template("report.html")
+    template = templates(__package__).get_template("report.html")
     with house_style():
         return template.render(
             version=__version__,
@@ -49,8 +43,6 @@ def render(
             findings=findings(scores, watch),
             storms=network_storms(scores["alerts"]["storms"], watch),
             fans=fans.fans(engine, evidence.storms.strongest()),
-            bands=fans.BANDS,
-            alert_colours=fans.ALERT_COLOURS,
             charts=charts,
             model_keys={n: charts.key(style) for n, style in charts.model_styles(scores).items()},
             maps=maps.maps(engine),
@@ -59,22 +51,3 @@ def render(
             speed_classes=SPEED_CLASSES,
             dominant=maps.dominant_directions(engine),
         )
-
-
-@cache
-def _templates() -> Environment:
-    templates = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters |= {"shown": shown, "when": _when, "counted": counted, "share": share}
-    templates.filters["into"] = lambda value, pattern: pattern.format(value)
-    return templates
-
-
-def _when(time: datetime | str) -> str:
-    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
-    return f"{moment.day} {moment:%b %Y, %H:%M}"
