@@ -33,14 +33,16 @@ def serve(config: ConfigFile) -> None:
     settings = load_config(config)
 
     def history(network: Network) -> Iterable[Reading]:
-        if not (paths := settings.networks[network.name].history):
-            return ()
+        paths = settings.networks[network.name].history
+        return read_history(network, paths) if paths else ()
+
+    def read_history(network: Network, paths: tuple[Path, ...]) -> Iterable[Reading]:
         observations = read_observations(paths)
         for report in observations.reports:
             logs.info("history_read", "\n".join(report.lines()), network=network.name)
         if not observations.records["station"].isin(network.ids).any():
             raise InputError(f"history: {paths[0]} has none of the network's stations")
-        return readings_of(observations.records, network)
+        yield from readings_of(observations.records, network)
 
     service.serve(Job(settings.load_networks(), settings, settings, history))
 

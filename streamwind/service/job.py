@@ -19,7 +19,8 @@ class Job:
     engine: EngineSettings
     service: ServiceSettings
     history: Callable[[Network], Iterable[Reading]] = lambda network: ()
-    """The records to learn from first, read only for a network that has had no reading."""
+    """The records to learn from first, for a network that has had no reading. Empty if it has no
+    history; otherwise lazy, since only iterating is done off the worker's loop."""
 
     def __post_init__(self) -> None:
         for name, network in self.networks.items():
@@ -31,4 +32,5 @@ class Job:
 
     @property
     def topics(self) -> Topics:
-        return Topics.under(self.service.kafka.topic_prefix)
+        kafka = self.service.kafka
+        return Topics.under(kafka.topic_prefix, kafka.replication_factor)

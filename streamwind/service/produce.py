@@ -40,7 +40,8 @@ def produce(
 
 def send(records: Iterable[tuple[str, bytes]], settings: KafkaSettings) -> int:
     """Send records, each keyed by its network's name, and return how many there were."""
-    topics, clients = Topics.under(settings.topic_prefix), Clients(settings, threading.Event())
+    topics = Topics.under(settings.topic_prefix, settings.replication_factor)
+    clients = Clients(settings, threading.Event())
     failures: list[Exception] = []
     sent = 0
     try:

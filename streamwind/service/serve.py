@@ -13,20 +13,14 @@ from streamwind.errors import InputError
 from streamwind.service import logs
 from streamwind.service.job import Job
 from streamwind.service.kafka.clients import Clients
+from streamwind.service.kafka.refusals import is_refusal
+from streamwind.service.kafka.rights import missing_rights
 from streamwind.service.metrics import Metrics, MetricsServer
 from streamwind.service.records.decoding import Reason
-from streamwind.service.supervisor import Stopping
+from streamwind.service.warm_up import WarmUps
 from streamwind.service.worker import Worker
 
 RETRY_SECONDS = 1.0  # as long as the clients' longest back-off
-# Refusals that no retry can mend.
-_MISCONFIGURED = (
-    errors.AuthorizationError,
-    errors.InconsistentGroupProtocolError,
-    errors.InvalidSessionTimeoutError,
-    errors.MessageSizeTooLargeError,
-    errors.PolicyViolationError,
-)
 
 
 class Service:
@@ -34,37 +28,51 @@ class Service:
         self.job = job
         self.metrics = Metrics(len(job.networks), Reason)
         self.stop = threading.Event()
+        self._warm_ups = WarmUps()
 
     def run(self) -> None:
         """Serve until `stop` is set. What has been done by then is committed."""
         with MetricsServer(self.metrics, *self.job.service.metrics.address) as server:
             self._log_start(server.port)
-            while not self.stop.is_set():
-                self._connect_and_work()
-                self.stop.wait(RETRY_SECONDS)
+            try:
+                while not self.stop.is_set():
+                    self._connect_and_work()
+                    self.stop.wait(RETRY_SECONDS)
+            finally:
+                self._warm_ups.keep(())
         logs.info("stopped", "stopped as asked")
 
     def _connect_and_work(self) -> None:
         self.metrics.heartbeat()
         kafka = self.job.service.kafka
-        clients = Clients(kafka, self.stop)
+        clients = Clients(kafka, self.stop, on_stall=self._not_ready)
         try:
-            with suppress(Stopping):
-                Worker(self.job, self.metrics, clients).run()
-        except _MISCONFIGURED as error:
-            raise InputError(
-                f"Kafka at {kafka.bootstrap_servers} refused this service: {error}; "
-                "docs/operations.md lists the rights and settings that it needs"
-            ) from None
+            Worker(self.job, self.metrics, clients, self._warm_ups).run()
         except errors.KafkaError as error:
+            if is_refusal(error):
+                raise self._refusal(error, clients) from None
             if not self.stop.is_set():
                 message = f"trouble with Kafka at {kafka.bootstrap_servers}: {error}"
                 action = "retrying; if it lasts, check the broker and the [kafka] settings"
                 logs.warning("kafka_unavailable", message, action)
         finally:
-            self.metrics.ready = False
+            self._not_ready()
             self.metrics.set_lag({})
             clients.close()
+
+    def _refusal(self, error: Exception, clients: Clients) -> InputError:
+        """The broker's error seldom names the right that is missing, so ask."""
+        kafka, cause = self.job.service.kafka, str(error)
+        with suppress(errors.KafkaError):
+            if missing := clients.call(missing_rights, clients.admin(), kafka, self.job.topics):
+                cause = f"it lacks {', '.join(missing)}"
+        return InputError(
+            f"Kafka at {kafka.bootstrap_servers} refused this service: {cause}; "
+            "docs/operations.md lists the rights and settings that it needs"
+        )
+
+    def _not_ready(self) -> None:
+        self.metrics.ready = False
 
     def _log_start(self, port: int) -> None:
         models = self.job.engine.models

@@ -41,12 +41,16 @@ class _Section(BaseModel):
 class KafkaSettings(_Section):
     bootstrap_servers: str = "127.0.0.1:9092"
     topic_prefix: str = "wind"
+    replication_factor: int | None = Field(default=None, ge=1, le=32_767)
     client: dict[str, Any] = Field(default_factory=dict, repr=False)
     """Options for kafka-python. It may hold passwords, so it is never shown."""
 
     @property
     def group(self) -> str:
         return str(self.client.get("group_id", self.topic_prefix))
+
+    def transactional_id(self, partition: int) -> str:
+        return f"{self.topic_prefix}-{partition}"
 
     @field_validator("bootstrap_servers", mode="before")
     @classmethod

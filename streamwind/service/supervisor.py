@@ -2,33 +2,36 @@
 
 import time
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
-from threading import Event
 
 from streamwind.errors import InputError
 from streamwind.hours import iso
-from streamwind.network.readings import Reading
 from streamwind.service import logs
 from streamwind.service.batch import Batch
 from streamwind.service.job import Job
 from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.metrics import Metrics
 from streamwind.service.stream import NetworkStream
-
-
-class Stopping(BaseException):
-    """The service was told to stop in the middle of a warm-up, which is not worth storing."""
+from streamwind.service.warm_up import WarmUps, until_cancelled
 
 
 class Supervisor:
-    def __init__(self, job: Job, metrics: Metrics, store: StateStore) -> None:
-        self._job, self._metrics, self._store = job, metrics, store
+    def __init__(self, job: Job, metrics: Metrics, store: StateStore, warm_ups: WarmUps) -> None:
+        self._job, self._metrics, self._store, self._warm_ups = job, metrics, store, warm_ups
         self.streams: dict[str, NetworkStream] = {}
         self.halted: dict[str, str] = {}
-        """Why each network that is not in `streams` has stopped."""
+        """Why each network that has stopped did so."""
+        self.learning: set[str] = set()
+        """The networks that are still learning their history."""
         self._moved_from: dict[str, StateStore] = {}
 
-    def restore(self, name: str, stores: Iterable[StateStore], stop: Event) -> None:
+    @property
+    def waiting(self) -> set[str]:
+        """The networks that are not in `streams`, whose records must be read again later."""
+        return self.learning | self.halted.keys()
+
+    def restore(self, name: str, stores: Iterable[StateStore]) -> None:
         """Resume a network from whichever store has its state. A blank one learns from history."""
         source = next((s for s in stores if any(key in s for key in network_keys(name))), None)
         network, grace = self._job.networks[name], self._job.service.grace_seconds
@@ -36,18 +39,40 @@ class Supervisor:
             stream = NetworkStream(network, self._job.engine, grace, time.time())
             if source:
                 stream.restore_state(*map(source.load, network_keys(name)))
-            if blank := stream.intake.clock is None and not stream.intake.open:
-                stream.warm_up(self._with_heartbeats(self._job.history(network), stop), time.time())
-            if blank or source is not self._store:
-                stream.uncommitted.changed = True
-                stream.uncommitted.learned = stream.intake.clock is not None
             if source and source is not self._store:
                 self._moved_from[name] = source
-            self.streams[name] = stream
-            self._metrics.committed(stream.engine, stream.backfill)
-            hour = stream.intake.clock
-            how = "started afresh" if blank else "resumed from stored state"
-            logs.info("network_started", how, network=name, last_hour=hour and iso(hour))
+            if stream.intake.clock is not None or stream.intake.open:
+                self._start(stream, "resumed from stored state", stored=source is self._store)
+            elif history := self._job.history(network):
+
+                def learn(future: Future[NetworkStream]) -> NetworkStream:
+                    stream.warm_up(until_cancelled(history, future), time.time())
+                    return stream
+
+                self._metrics.committed(stream.engine, backfill=True)  # held, and not yet live
+                self._warm_ups.start(name, learn)
+                self.learning.add(name)
+                logs.info("network_learning", "its records wait for its history", network=name)
+            else:
+                self._start(stream, "started afresh", stored=False)
+
+    def warmed_up(self) -> list[str]:
+        return [name for name in sorted(self.learning) if self._warm_ups.done(name)]
+
+    def finish_warm_up(self, name: str) -> None:
+        self.learning.remove(name)
+        with self.isolating(name):
+            self._metrics.dropped(name)
+            self._start(self._warm_ups.take(name), "started from its history", stored=False)
+
+    def _start(self, stream: NetworkStream, how: str, stored: bool) -> None:
+        name, hour = stream.network.name, stream.intake.clock
+        if not stored:
+            stream.uncommitted.changed = True
+            stream.uncommitted.learned = hour is not None
+        self.streams[name] = stream
+        self._metrics.committed(stream.engine, stream.backfill)
+        logs.info("network_started", how, network=name, last_hour=hour and iso(hour))
 
     def collect(self, batch: Batch) -> None:
         """Put each changed network's outputs and state into the batch."""
@@ -84,12 +109,5 @@ class Supervisor:
         logs.error("network_halted", self.halted[name], action, trace=not expected, network=name)
 
     def release(self) -> None:
-        for name in [*self.streams, *self.halted]:
+        for name in [*self.streams, *self.waiting]:
             self._metrics.dropped(name)
-
-    def _with_heartbeats(self, history: Iterable[Reading], stop: Event) -> Iterator[Reading]:
-        for reading in history:
-            if stop.is_set():
-                raise Stopping
-            self._metrics.heartbeat()
-            yield reading

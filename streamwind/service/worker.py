@@ -1,17 +1,22 @@
 """One connection's worth of a worker: it follows the group, reads, and hands records out."""
 
+import math
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from kafka import IsolationLevel, OffsetSpec, TopicPartition, errors
+from kafka import TopicPartition, errors
 
 from streamwind.errors import InputError
 from streamwind.service import logs
 from streamwind.service.job import Job
+from streamwind.service.kafka import transaction
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.group import Assignment, Membership
+from streamwind.service.kafka.offsets import Logs, TopicRecreated
+from streamwind.service.kafka.refusals import is_refusal
+from streamwind.service.kafka.rights import missing_rights
 from streamwind.service.kafka.state_store import (
     StateReader,
     StateStore,
@@ -19,10 +24,10 @@ from streamwind.service.kafka.state_store import (
     network_keys,
 )
 from streamwind.service.kafka.topics import partition_for
-from streamwind.service.kafka.transaction import Fenced
 from streamwind.service.metrics import Metrics
 from streamwind.service.partition import Context, Partition
 from streamwind.service.records.decoding import Decoder
+from streamwind.service.warm_up import WarmUps
 
 POLL_SECONDS = 0.2  # how soon an idle worker looks at the clock and the group; set by hand
 # Small, so that one partition's backlog doesn't keep the others waiting. Set by hand.
@@ -34,16 +39,18 @@ RECONNECT_AFTER_SECONDS = 20.0  # set by hand
 class Worker:
     """Any `KafkaError` from `run` leaves nothing half done: a new worker resumes from the state."""
 
-    def __init__(self, job: Job, metrics: Metrics, clients: Clients) -> None:
+    def __init__(self, job: Job, metrics: Metrics, clients: Clients, warm_ups: WarmUps) -> None:
         self._job, self._metrics, self._clients = job, metrics, clients
         self._admin = clients.admin()
         clients.call(job.topics.create, self._admin)
-        clients.call(job.topics.check_state, self._admin)
+        self._review()
+        self._logs = Logs(clients, self._admin, [job.topics.observations, job.topics.state])
         self._consumer = clients.consumer(
             auto_offset_reset="none", max_partition_fetch_bytes=FETCH_BYTES
         )
         membership = Membership(clients, job.topics.observations)
-        self._context = Context(job, metrics, clients, membership, Decoder(job.networks.values()))
+        decoder = Decoder(job.networks.values())
+        self._context = Context(job, metrics, clients, membership, self._logs, decoder, warm_ups)
         self._partitions: dict[int, Partition] = {}
         self._answered = time.monotonic()
 
@@ -53,6 +60,7 @@ class Worker:
                 self._metrics.heartbeat()
                 if assignment := self._context.membership.current(POLL_SECONDS):
                     self._follow(assignment)
+                    self._finish_warm_ups()
                     self._read()
                 self._catch_up(stable=assignment is not None)
                 self._refuse_if_nothing_runs()
@@ -64,6 +72,17 @@ class Worker:
             for partition in self._partitions.values():
                 partition.supervisor.release()
 
+    def _review(self) -> None:
+        """Say now what would otherwise show at the first alert, or at a broker's death."""
+        topics, call = self._job.topics, self._clients.call
+        for weakness in call(topics.weaknesses, self._admin):
+            log = logs.error if weakness.loses_state else logs.warning
+            log(weakness.event, weakness.message, weakness.action)
+        # Not fatal, since a broker with rights of its own kind may answer wrongly.
+        for right in call(missing_rights, self._admin, self._clients.settings, topics):
+            action = "grant it; the worker exits when the broker first refuses it"
+            logs.error("right_missing", f"this service lacks {right}", action)
+
     def _follow(self, assignment: Assignment) -> None:
         for partition in list(self._partitions.values()):
             if not partition.is_held_in(assignment):
@@ -72,42 +91,55 @@ class Worker:
             self._take_over(assignment, gained)
             self._refuse_if_nothing_runs()
             self._assign()
+        learning = [name for p in self._partitions.values() for name in p.supervisor.learning]
+        self._context.warm_ups.keep(learning)
 
     def _take_over(self, assignment: Assignment, numbers: list[int]) -> None:
         # Fence each partition's last owner first: its state can't change after that.
-        prefix, call = self._job.service.kafka.topic_prefix, self._clients.call
-        producers = {n: self._clients.producer(transactional_id=f"{prefix}-{n}") for n in numbers}
-        count = call(self._job.topics.grow_state, self._admin, assignment.partitions)
-        for producer in producers.values():
-            call(producer.init_transactions)
-        stores = self._read_stores(assignment, numbers, count)
-        firsts = self._offsets(numbers, OffsetSpec.EARLIEST)
-        group = self._clients.settings.group
-        for source, committed in call(self._admin.list_group_offsets, group)[group].items():
-            if source.topic == self._job.topics.observations and committed.offset >= 0:
-                firsts[source.partition] = committed.offset
+        topics, kafka, call = self._job.topics, self._clients.settings, self._clients.call
+        producers = {
+            n: self._clients.producer(transactional_id=kafka.transactional_id(n)) for n in numbers
+        }
+        count = call(topics.grow_state, self._admin, assignment.partitions)
+        try:
+            ends = {n: call(transaction.fence, producers[n], topics.state, n) for n in numbers}
+        except transaction.Fenced:  # the group has moved on already
+            self._clients.close(*producers.values())
+            return
+        stores = self._read_stores(assignment, ends, count)
+        self._logs.refresh()
         for number in numbers:
             partition = Partition(self._context, assignment, producers[number], stores[number][0])
             self._partitions[number] = partition
             logs.info("partition_assigned", "restoring its networks", partition=number)
             with self._released_if_fenced(partition):
-                partition.restore(stores[number][1:], firsts[number])
+                partition.restore(stores[number][1:], self._first_offset)
+
+    def _first_offset(self, source: TopicPartition) -> int:
+        """Where to start with no checkpoint: at the group's offset, or the earliest record."""
+        group = self._clients.settings.group
+        committed = self._clients.call(self._admin.list_group_offsets, group)[group].get(source)
+        if committed and committed.offset >= 0:
+            return int(committed.offset)
+        return self._logs.firsts([source])[source]
 
     def _read_stores(
-        self, assignment: Assignment, numbers: list[int], count: int
+        self, assignment: Assignment, ends: dict[int, int], count: int
     ) -> dict[int, list[StateStore]]:
         """Each partition's own store, then those where added partitions left its networks."""
-        topic, heartbeat = self._job.topics.state, self._metrics.heartbeat
-        reader = StateReader(self._clients, self._admin, topic, heartbeat)
+        topic, numbers = self._job.topics.state, list(ends)
+        reader = StateReader(self._clients, topic, self._metrics.heartbeat)
         keys = [
             (number, network_keys(name))
             for name in self._job.networks
             if (number := partition_for(name, assignment.partitions)) in numbers
         ]
         wanted = {key for _, pair in keys for key in pair}
-        own = reader.read(numbers, wanted | set(map(checkpoint_key, numbers)))
+        own = reader.read(ends, wanted | set(map(checkpoint_key, numbers)))
         absent = {key for n, pair in keys if not any(k in own[n] for k in pair) for key in pair}
-        others = list(reader.read(range(count), absent).values()) if absent else []
+        everywhere = [TopicPartition(topic, number) for number in range(count) if absent]
+        all_ends = {source.partition: end for source, end in self._logs.ends(everywhere).items()}
+        others = list(reader.read(all_ends, absent).values())
         return {number: [own[number], *others] for number in numbers}
 
     def _release(self, partition: Partition) -> None:
@@ -118,63 +150,83 @@ class Worker:
         logs.info("partition_released", "no longer reading", partition=partition.number)
 
     def _assign(self) -> None:
-        self._consumer.assign([partition.source for partition in self._reading()])
+        cursors = [partition.cursor for partition in self._reading()]
+        self._consumer.assign([cursor.source for cursor in cursors])
+        for cursor in cursors:
+            self._consumer.seek(cursor.source, cursor.position)
+
+    def _finish_warm_ups(self) -> None:
         for partition in self._reading():
-            self._consumer.seek(partition.source, partition.position)
+            with self._released_if_fenced(partition):
+                if partition.finish_warm_ups():
+                    self._assign()
 
     def _read(self) -> None:
         if not self._reading():
             self._clients.stop.wait(POLL_SECONDS)
             return
-        try:
-            polled = self._consumer.poll(timeout_ms=1000 * POLL_SECONDS)
-        except errors.OffsetOutOfRangeError:
-            self._recover_positions()
+        polled = None
+        with self._waiting_out_trouble():
+            polled = self._poll()
+        if polled is None:
+            self._assign()
             return
         # The consumer's positions are past transaction markers too, which are no records.
-        reached = {p: self._consumer.position(p.source, timeout_ms=0) for p in self._reading()}
-        for partition, position in reached.items():
+        position = self._consumer.position
+        reached = {p: position(p.cursor.source, timeout_ms=0) or 0 for p in self._reading()}
+        for partition, offset in reached.items():
             with self._released_if_fenced(partition):
-                for record in polled.get(partition.source, ()):
+                for record in polled.get(partition.cursor.source, ()):
                     if self._clients.stop.is_set():
                         return
                     partition.take(record)
-                partition.position = max(partition.position, position or 0)
+                partition.cursor.position = max(partition.cursor.position, offset)
                 partition.commit_if_full()
 
-    def _recover_positions(self) -> None:
-        firsts = self._offsets(self._partitions, OffsetSpec.EARLIEST)
-        ends = self._offsets(self._partitions, OffsetSpec.LATEST, IsolationLevel.READ_UNCOMMITTED)
-        for partition in self._reading():
-            if not firsts[partition.number] <= partition.position <= ends[partition.number]:
-                partition.skip_to(firsts[partition.number])
-        self._assign()
+    def _poll(self) -> dict[TopicPartition, list[Any]] | None:
+        """Each partition's next records, or None if the consumer must seek again."""
+        try:
+            polled = dict(self._consumer.poll(timeout_ms=1000 * POLL_SECONDS))
+        except (errors.OffsetOutOfRangeError, errors.LogTruncationError):
+            self._logs.refresh()
+            for partition in self._reading():
+                if partition.cursor.source in self._logs.leaders:
+                    partition.recover_position()
+            return None
+        if polled:
+            self._logs.refresh()  # or they might be from a new topic of the same name
+        return polled
 
     def _catch_up(self, stable: bool) -> None:
         """Ask the broker where each partition ends. Only its word lets the wall clock act."""
-        now = time.time()
-        try:
-            ends = self._offsets(self._partitions or [0], OffsetSpec.LATEST)
-        except errors.KafkaError as error:
-            self._metrics.ready = False
-            if not error.retriable or time.monotonic() > self._answered + RECONNECT_AFTER_SECONDS:
-                raise
-            return
-        self._metrics.ready = stable
-        lag = {n: max(0, ends[n] - p.position) for n, p in self._partitions.items()}
-        self._metrics.set_lag(lag)
+        now, cursors = time.time(), [p.cursor for p in self._partitions.values()]
+        stable_ends: dict[TopicPartition, int] = {}
+        with self._waiting_out_trouble():
+            self._logs.refresh()
+            # A partition with no leader must not hold up the others.
+            led = {c.source: c for c in cursors if c.source in self._logs.leaders}
+            stable_ends, ends = self._logs.stable_ends(led), self._logs.ends(led)
+            lag = {s.partition: c.lag(stable_ends[s], ends[s]) for s, c in led.items()}
+            self._metrics.set_lag(lag)
+            self._metrics.ready = stable and len(led) == len(cursors)
+            self._answered = time.monotonic()
         for partition in self._reading() if stable else ():
-            if ends[partition.number] <= partition.position:
+            if stable_ends.get(partition.cursor.source, math.inf) <= partition.cursor.position:
                 with self._released_if_fenced(partition):
                     partition.catch_up(now)
-        self._answered = time.monotonic()
+                self._answered = time.monotonic()
 
-    def _offsets(
-        self, numbers: Collection[int], which: Any, isolation: Any = IsolationLevel.READ_COMMITTED
-    ) -> dict[int, int]:
-        asked = {TopicPartition(self._job.topics.observations, n): which for n in numbers}
-        found = self._clients.call(self._admin.list_partition_offsets, asked, isolation)
-        return {source.partition: answer.offset for source, answer in found.items()}
+    @contextmanager
+    def _waiting_out_trouble(self) -> Iterator[None]:
+        """For questions to the broker, which can be asked again. A commit cannot."""
+        try:
+            yield
+        except errors.KafkaError as error:
+            self._metrics.ready = False
+            lasting = time.monotonic() > self._answered + RECONNECT_AFTER_SECONDS
+            if lasting or is_refusal(error) or isinstance(error, TopicRecreated):
+                raise
+            self._clients.stop.wait(POLL_SECONDS)
 
     def _reading(self) -> list[Partition]:
         return [partition for partition in self._partitions.values() if not partition.refused]
@@ -183,7 +235,7 @@ class Worker:
     def _released_if_fenced(self, partition: Partition) -> Iterator[None]:
         try:
             yield
-        except Fenced:
+        except transaction.Fenced:
             self._release(partition)
 
     def _refuse_if_nothing_runs(self) -> None:

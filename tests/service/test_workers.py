@@ -79,7 +79,7 @@ def test_a_worker_fenced_in_mid_transaction_commits_nothing_and_starts_again(
 ):
     def send_and_be_fenced(producer, topic, *record, send=KafkaProducer.send, **place):
         receipt = send(producer, topic, *record, **place)
-        if topic == site.name(last_topic):
+        if topic == site.name(last_topic) and record[0] is not None:
             receipt.get()
             monkeypatch.setattr(KafkaProducer, "send", send)
             successor.init_transactions()

@@ -123,7 +123,7 @@ def surface():
         "command": commands(),
         "key": keys(),
         "model": MODELS,
-        "topic": dataclasses.astuple(Topics.under("PREFIX")),
+        "topic": Topics.under("PREFIX").names,
         "message": messages(),
         "metric": metrics(),
         "rule": rules(),

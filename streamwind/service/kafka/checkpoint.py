@@ -9,16 +9,21 @@ from typing import Self
 class Checkpoint:
     """Every record before `offset` is done with, but for those of the networks in `behind`.
 
-    A network that halts keeps its own offset there. Its neighbours go on, and when it can run
-    again the partition is read from that offset for its sake alone. The fields' names are keys of
-    the stored state.
+    A network that has halted, or is learning its history, keeps its own offset there. Its
+    neighbours go on, and when it can run the partition is read from that offset for its sake
+    alone. The fields' names are keys of the stored state.
     """
 
     offset: int
     behind: dict[str, int] = field(default_factory=dict)
+    topic_id: str = ""
+    """Of the topic that the offsets are in. Empty where it is not known."""
+    newest_offset: int = -1
+    leader_epoch: int = -1
+    """Of the newest record read, by which the broker tells whether it still has that record."""
 
-    def start(self, halted: Collection[str]) -> int:
-        return min([self.offset, *(o for name, o in self.behind.items() if name not in halted)])
+    def start(self, waiting: Collection[str]) -> int:
+        return min([self.offset, *(o for name, o in self.behind.items() if name not in waiting)])
 
     def needs(self, offset: int, network: str = "") -> bool:
         return offset >= self.behind.get(network, self.offset)
@@ -26,9 +31,15 @@ class Checkpoint:
     def among(self, networks: Collection[str]) -> Self:
         return replace(self, behind={n: o for n, o in self.behind.items() if n in networks})
 
-    def after(self, position: int, halted: Collection[str]) -> Self:
+    def after(self, position: int, waiting: Collection[str]) -> Self:
         """The checkpoint once all that was read up to `position` has been committed."""
         offset = max(self.offset, position)
         behind = {name: max(own, position) for name, own in self.behind.items()}
-        behind |= {name: self.behind.get(name, self.offset) for name in halted}
-        return type(self)(offset, {name: own for name, own in behind.items() if own < offset})
+        behind |= {name: self.behind.get(name, self.offset) for name in waiting}
+        return replace(self, offset=offset, behind=behind).cut_at(offset)
+
+    def cut_at(self, offset: int) -> Self:
+        """The checkpoint if nothing from `offset` on has been read."""
+        offset = min(self.offset, offset)
+        behind = {name: own for name, own in self.behind.items() if own < offset}
+        return replace(self, offset=offset, behind=behind)

@@ -1,28 +1,35 @@
 """Kafka's clients as the service needs them, and a time limit for calls that have none."""
 
+import itertools
+import random
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
-from kafka.net.compat import KafkaNetClient
 
 from streamwind.errors import InputError
-from streamwind.service.kafka.credentials import client_options
+from streamwind.service.kafka.connection import Connection
+from streamwind.service.kafka.credentials import client_options, login_advice
+from streamwind.service.kafka.refusals import LOGIN_REFUSED
 from streamwind.service.settings import KafkaSettings
 
 T = TypeVar("T")
 
-TIMEOUT_SECONDS = 45.0  # between the client's time-outs for a request, 30 s, and a transaction, 60
+TIMEOUT_SECONDS = 45.0  # between the client's time-outs for a request, 10 s, and a transaction, 60
+STALLED_SECONDS = 5.0  # a call that takes longer makes the worker not ready; set by hand
+_REDIAL_SECONDS = 0.25  # between attempts at a first connection; set by hand
 STOPPING_SECONDS = 5.0  # half of the 10 s that Docker allows a container to stop
 
 # The times and sizes are set by hand, for quick recovery; [kafka.client] overrides them.
 _DEFAULTS: dict[str, Any] = {
     "client_id": "streamwind",
     "bootstrap_timeout_ms": 5000,
+    "request_timeout_ms": 10_000,  # just over the 9 s in which a stock cluster drops a broker
     "reconnect_backoff_max_ms": 1000,
     "metadata_max_age_ms": 10_000,  # how soon added partitions are noticed
     "session_timeout_ms": 10_000,  # how soon a dead worker's networks move
@@ -39,10 +46,16 @@ _DEFAULTS: dict[str, Any] = {
 class Clients:
     """Makes clients from the settings, and closes whichever are still open."""
 
-    def __init__(self, settings: KafkaSettings, stop: threading.Event) -> None:
-        self.settings, self.stop = settings, stop
+    def __init__(
+        self,
+        settings: KafkaSettings,
+        stop: threading.Event,
+        on_stall: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.settings, self.stop, self._on_stall = settings, stop, on_stall
         self._options = _DEFAULTS | client_options(settings.client)
-        self._options["bootstrap_servers"] = settings.bootstrap_servers.split(",")
+        servers = settings.bootstrap_servers.split(",")
+        self._servers = deque(random.sample(servers, len(servers)))
         heartbeat = min(1000, self._options["session_timeout_ms"] // 4)
         self._options.setdefault("heartbeat_interval_ms", heartbeat)
         self._open: list[Any] = []
@@ -72,6 +85,8 @@ class Clients:
         started = time.monotonic()
         while not wait([result], timeout=0.1).done:
             limit = STOPPING_SECONDS if self.stop.is_set() else TIMEOUT_SECONDS
+            if time.monotonic() > started + STALLED_SECONDS:
+                self._on_stall()
             if time.monotonic() > started + limit:
                 raise errors.KafkaTimeoutError(f"no answer in {limit:.0f} s")
         return result.result()
@@ -87,34 +102,46 @@ class Clients:
         for thread in threads:
             thread.join(max(0, deadline - time.monotonic()))
 
-    def _connect(self, kind: Any, options: dict[str, Any], tries: int = 2) -> Any:
+    def _connect(self, kind: Any, options: dict[str, Any]) -> Any:
+        """Try the servers in turn, the last to answer first. The library would stay with one."""
         known = {key: value for key, value in self._options.items() if key in kind.DEFAULT_CONFIG}
-        # A constructor that fails leaves its connection's thread running.
-        links: list[Any] = []
-
-        def link(**configuration: Any) -> Any:
-            links.append(KafkaNetClient(**configuration))
-            return links[0]
-
-        try:
-            self._open.append(kind(**(known | options), kafka_client=link))
-            return self._open[-1]
-        except (errors.KafkaError, ValueError) as error:
-            answered = any(made._manager.broker_version_data for made in links)
-            for made in links:
-                made.close()
-            if isinstance(error, errors.KafkaConfigurationError | ValueError):
+        deadline = time.monotonic() + known["bootstrap_timeout_ms"] / 1000
+        for attempt in itertools.count(1):
+            try:
+                self._open.append(_dial(kind, self._servers[0], known | options))
+                break
+            except (errors.KafkaConfigurationError, ValueError) as error:
                 raise InputError(f"[kafka.client]: {error}") from None
-            if not (answered and str(known.get("security_protocol")).startswith("SASL")):
-                raise
-        # The client reports a refused login as a time-out. A broker that has only just come up
-        # looks the same, but not twice.
-        if tries > 1:
-            return self._connect(kind, options, tries - 1)
-        raise InputError(
-            f"Kafka at {self.settings.bootstrap_servers} answers, but SASL authentication failed; "
-            "check the user name, password and sasl_mechanism in [kafka.client]"
-        )
+            except LOGIN_REFUSED as error:
+                raise InputError(
+                    f"Kafka at {self._servers[0]} answers, but SASL authentication failed "
+                    f"({error}); check {login_advice(self._options)} in [kafka.client]"
+                ) from None
+            except errors.KafkaError:
+                self._servers.rotate()
+                if time.monotonic() > deadline:
+                    self._on_stall()
+                all_tried = attempt % len(self._servers) == 0
+                if all_tried and (time.monotonic() > deadline or self.stop.wait(_REDIAL_SECONDS)):
+                    raise
+        return self._open[-1]
+
+
+def _dial(kind: Any, server: str, options: dict[str, Any]) -> Any:
+    made: list[Connection] = []
+
+    def connection(**configuration: Any) -> Connection:
+        made.append(Connection(**configuration))
+        return made[0]
+
+    try:
+        return kind(**options, bootstrap_servers=server, kafka_client=connection)
+    except Exception as error:
+        for left_running in made:  # a constructor that fails leaves its connection's thread
+            left_running.close()
+        if isinstance(error, OSError):
+            raise errors.KafkaConnectionError(f"{server}: {error}") from None
+        raise
 
 
 def _close(client: Any) -> None:

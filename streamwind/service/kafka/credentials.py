@@ -24,6 +24,13 @@ def client_options(client: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
+def login_advice(options: dict[str, Any]) -> str:
+    """What to look at when the broker refuses a login."""
+    if options.get("sasl_mechanism") == "OAUTHBEARER":
+        return "the token's audience, issuer and expiry, and sasl_mechanism"
+    return "the user name, password and sasl_mechanism"
+
+
 def _check_sasl(options: dict[str, Any]) -> None:
     if str(options.get("security_protocol")).startswith("SASL"):
         needed = ["sasl_mechanism"]

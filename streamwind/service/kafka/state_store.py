@@ -5,11 +5,11 @@ checksum shows if one is lost.
 """
 
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from kafka import OffsetSpec, TopicPartition, errors
+from kafka import TopicPartition, errors
 
 from streamwind.engine import snapshot
 from streamwind.service.kafka.clients import Clients
@@ -72,17 +72,14 @@ class StateStore:
 
 
 class StateReader:
-    def __init__(
-        self, clients: Clients, admin: Any, topic: str, heartbeat: Callable[[], None]
-    ) -> None:
-        self._clients, self._admin, self._topic, self._heartbeat = clients, admin, topic, heartbeat
+    def __init__(self, clients: Clients, topic: str, heartbeat: Callable[[], None]) -> None:
+        self._clients, self._topic, self._heartbeat = clients, topic, heartbeat
 
-    def read(self, partitions: Collection[int], keys: Collection[str]) -> dict[int, StateStore]:
-        """These keys' values on each partition, once every transaction now open has ended."""
-        stores = {partition: StateStore(self._topic, partition) for partition in partitions}
-        latest = {TopicPartition(self._topic, p): OffsetSpec.LATEST for p in partitions}
-        found = self._clients.call(self._admin.list_partition_offsets, latest)
-        for record in self._records({p: end.offset for p, end in found.items() if end.offset}):
+    def read(self, ends: Mapping[int, int], keys: Collection[str]) -> dict[int, StateStore]:
+        """These keys' values on each partition, once all before its end is committed or aborted."""
+        stores = {partition: StateStore(self._topic, partition) for partition in ends}
+        unread = {TopicPartition(self._topic, p): end for p, end in ends.items() if end}
+        for record in self._records(unread):
             key, _, index = (record.key or b"").decode(errors="replace").rpartition("#")
             if key in keys and index.isdecimal():
                 stores[record.partition].apply(key, int(index), record.value)

@@ -1,5 +1,6 @@
-"""The five topics, and which partition a network lives on."""
+"""The service's topics, how safely they are kept, and which partition a network lives on."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
@@ -8,8 +9,10 @@ from kafka import errors
 from kafka.admin import ConfigResource
 from kafka.partitioner import murmur2
 
-from streamwind.service import logs
+from streamwind.errors import InputError
 
+# Kafka's own advice for durable topics: one broker may fail, and no acknowledged write is lost.
+REPLICAS, IN_SYNC = 3, 2
 # Short segments let compaction keep up, so that a restart reads little besides the newest state.
 # Kafka's defaults are 1 GiB, a week and 0.5; these are set by hand.
 _STATE_CONFIG = {
@@ -21,43 +24,112 @@ _STATE_CONFIG = {
 
 
 @dataclass(frozen=True)
+class Weakness:
+    """Something about an existing topic that may cost data. A worker logs it and goes on."""
+
+    event: str
+    message: str
+    action: str
+    loses_state: bool = False
+
+
+@dataclass(frozen=True)
 class Topics:
     observations: str
     forecasts: str
     alerts: str
     dead_letters: str
     state: str
+    replicas: int | None = None
+    """Of the topics that are created. By default three, or as many as there are brokers."""
 
     @classmethod
-    def under(cls, prefix: str) -> Self:
+    def under(cls, prefix: str, replicas: int | None = None) -> Self:
         kinds = ("observations", "forecasts", "alerts", "dead-letters", "state")
-        return cls(*(f"{prefix}.{kind}" for kind in kinds))
+        names = {kind.replace("-", "_"): f"{prefix}.{kind}" for kind in kinds}
+        return cls(**names, replicas=replicas)
+
+    @property
+    def names(self) -> list[str]:
+        return [self.observations, self.forecasts, self.alerts, self.dead_letters, self.state]
+
+    def partitions(self, admin: Any) -> int:
+        """How many the observations have; none if the topic is missing or hidden."""
+        return len(admin.describe_topics([self.observations])[0]["partitions"])
 
     def create(self, admin: Any, *names: str) -> None:
-        """Create those of the named topics, or of all five, that are missing."""
-        wanted = names or tuple(vars(self).values())
-        for name in sorted(set(wanted) - set(admin.list_topics())):
-            configs = _STATE_CONFIG if name == self.state else {}
-            with suppress(errors.TopicAlreadyExistsError):
-                admin.create_topics({name: {"num_partitions": 1, "configs": configs}})
-        admin.wait_for_topics(wanted)
+        """Create those of the named topics, or of all, that are missing."""
+        wanted = names or self.names
+        for topic in admin.describe_topics(wanted):
+            if topic["error_code"] == errors.TopicAuthorizationFailedError.errno:
+                raise errors.TopicAuthorizationFailedError(topic["name"])
+            if topic["error_code"] == errors.UnknownTopicOrPartitionError.errno:
+                self.create_one(admin, topic["name"])
+                admin.wait_for_topics([topic["name"]])
 
-    def check_state(self, admin: Any) -> None:
-        """Someone else may have made the topic, and retention would then delete the state."""
-        with suppress(errors.AuthorizationError):
-            asked = ConfigResource("topic", self.state, ["cleanup.policy"])
-            found = admin.describe_configs([asked], config_filter="all")["topic"][self.state]
-            if (policy := found.get("cleanup.policy", {}).get("value", "compact")) != "compact":
-                message = f"{self.state} has the policy {policy!r}, so retention deletes state"
-                logs.error("state_not_compacted", message, "set its cleanup.policy to compact")
+    def create_one(self, admin: Any, name: str, validate_only: bool = False) -> int:
+        """Return its number of replicas. The cluster is asked, as it counts stopped brokers too."""
+        partitions = max(1, self.partitions(admin)) if name == self.state else 1
+        for replicas in [self.replicas] if self.replicas else range(REPLICAS, 0, -1):
+            configs = _STATE_CONFIG if name == self.state else {}
+            configs = configs | {"min.insync.replicas": str(_in_sync(replicas))}
+            topic = {"num_partitions": partitions, "replication_factor": replicas}
+            with suppress(errors.InvalidReplicationFactorError):
+                with suppress(errors.TopicAlreadyExistsError):
+                    admin.create_topics({name: topic | {"configs": configs}}, None, validate_only)
+                return replicas
+        if self.replicas:
+            raise InputError(
+                f"kafka.replication_factor: Kafka has too few brokers for {self.replicas} "
+                f"replicas of {name}; start more brokers, or lower the setting"
+            )
+        raise errors.BrokerNotAvailableError(f"no broker can hold {name}")
+
+    def weaknesses(self, admin: Any) -> list[Weakness]:
+        """Someone else may have made the topics."""
+        wanted = self.replicas or min(REPLICAS, len(admin.describe_cluster()["brokers"]))
+        existing = [topic for topic in admin.describe_topics(self.names) if topic["partitions"]]
+        return [weakness for topic in existing for weakness in self._review(admin, topic, wanted)]
+
+    def _review(self, admin: Any, topic: dict[str, Any], wanted: int) -> Iterator[Weakness]:
+        name, configs = topic["name"], _configs(admin, topic["name"])
+        replicas = min(len(partition["replica_nodes"]) for partition in topic["partitions"])
+        in_sync = int(configs.get("min.insync.replicas", _in_sync(wanted)))
+        if replicas < wanted or in_sync < _in_sync(wanted):
+            known = f" and min.insync.replicas={in_sync}" if configs else ""
+            message = f"{name} has a replication factor of {replicas}{known}"
+            action = f"give it {wanted} replicas and min.insync.replicas={_in_sync(wanted)}"
+            yield Weakness("weak_replication", f"{message}, so one broker can lose records", action)
+        if name != self.state:
+            return
+        if (policy := configs.get("cleanup.policy")) is None:
+            message = f"the configuration of {name} cannot be read, so compaction is unchecked"
+            action = f"grant DescribeConfigs on {name}, or see that its cleanup.policy is compact"
+            yield Weakness("compaction_unchecked", message, action)
+        elif policy != "compact":
+            message = f"{name} has the policy {policy!r}, so retention deletes state"
+            action = "set its cleanup.policy to compact"
+            yield Weakness("state_not_compacted", message, action, loses_state=True)
 
     def grow_state(self, admin: Any, partitions: int) -> int:
         """Give each partition of observations one of state, and return how many there are."""
         while (count := len(admin.describe_topics([self.state])[0]["partitions"])) < partitions:
             with suppress(errors.InvalidPartitionsError):  # another worker was first
                 admin.create_partitions({self.state: partitions})
-        admin.wait_for_topics([self.state])
+            admin.wait_for_topics([self.state])
         return count
+
+
+def _in_sync(replicas: int) -> int:
+    """With fewer than three replicas, asking for two would stop all writes when one is down."""
+    return IN_SYNC if replicas >= REPLICAS else 1
+
+
+def _configs(admin: Any, topic: str) -> dict[str, str]:
+    """Empty without the right to describe them, which the client passes over in silence."""
+    asked = ConfigResource("topic", topic, ["cleanup.policy", "min.insync.replicas"])
+    found = admin.describe_configs([asked], config_filter="all")["topic"][topic]
+    return {key: config["value"] for key, config in found.items()}
 
 
 def partition_for(network: str, partitions: int) -> int:

@@ -1,11 +1,14 @@
 """The commit: outputs, state and offsets become visible together or never."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from queue import SimpleQueue
 from typing import Any
 
 from kafka import errors
+
+from streamwind.service.kafka.refusals import caused_by
 
 _FENCED = (errors.CommitFailedError, errors.InvalidProducerEpochError, errors.ProducerFencedError)
 
@@ -24,6 +27,20 @@ class Outgoing:
     partition: int | None = None
 
 
+def fence(producer: Any, topic: str, partition: int) -> int:
+    """Shut the last owner out, and return an offset beyond all that it wrote to its state.
+
+    The offset is that of a record which is written and aborted. Asking for the end would not do: a
+    leader that was frozen and replaced gives an old one, but cannot have a write acknowledged.
+    """
+    with _fencing():
+        producer.init_transactions()
+        producer.begin_transaction()
+        offset = producer.send(topic, None, b"fence", partition=partition).get().offset
+        producer.abort_transaction()
+    return int(offset) + 1
+
+
 def commit(producer: Any, records: Sequence[Outgoing], offsets: dict[Any, Any], group: Any) -> None:
     """Send the records and the consumer's offsets in one transaction.
 
@@ -31,7 +48,7 @@ def commit(producer: Any, records: Sequence[Outgoing], offsets: dict[Any, Any], 
     generation fences one that has merely been dropped from the group.
     """
     receipts: SimpleQueue[object] = SimpleQueue()
-    try:
+    with _fencing():
         producer.begin_transaction()
         for r in records:
             producer.send(r.topic, r.value, r.key, partition=r.partition).add_both(receipts.put)
@@ -41,5 +58,13 @@ def commit(producer: Any, records: Sequence[Outgoing], offsets: dict[Any, Any], 
                 raise receipt
         producer.send_offsets_to_transaction(offsets, group)
         producer.commit_transaction()
-    except _FENCED as error:
-        raise Fenced from error
+
+
+@contextmanager
+def _fencing() -> Iterator[None]:
+    try:
+        yield
+    except errors.KafkaError as error:
+        if caused_by(error, _FENCED):
+            raise Fenced from error
+        raise

@@ -1,0 +1,72 @@
+"""What the broker says of the logs that a worker reads: which they are, and where they end."""
+
+from collections.abc import Collection
+from typing import Any
+
+from kafka import IsolationLevel, OffsetSpec, TopicPartition, errors
+from kafka.protocol.consumer import OffsetForLeaderEpochRequest
+
+from streamwind.service.kafka.clients import Clients
+from streamwind.service.kafka.connection import ask
+
+Offsets = dict[TopicPartition, int]
+
+
+class TopicRecreated(errors.KafkaError):  # type: ignore[misc]
+    """Offsets in the topic that had this name mean nothing in the new one."""
+
+
+class Logs:
+    """The partitions of some topics, for as long as each stays the topic that it was at first."""
+
+    def __init__(self, clients: Clients, admin: Any, topics: Collection[str]) -> None:
+        self._call, self._admin, self._topics = clients.call, admin, list(topics)
+        self.topic_ids: dict[str, str] = {}
+        """Empty text from a broker that gives topics no id."""
+        self.leaders: dict[TopicPartition, int] = {}
+        """Of the partitions that have one."""
+        self.refresh()
+
+    def refresh(self) -> None:
+        leaders = {}
+        for topic in self._call(self._admin.describe_topics, self._topics):
+            name, topic_id = topic["name"], str(topic.get("topic_id") or "")
+            if topic["error_code"]:
+                raise errors.for_code(topic["error_code"])(name)
+            if self.topic_ids.setdefault(name, topic_id) != topic_id:
+                raise TopicRecreated(f"{name} has been deleted and made again")
+            for partition in topic["partitions"]:
+                if partition["leader_id"] >= 0:
+                    source = TopicPartition(name, partition["partition_index"])
+                    leaders[source] = partition["leader_id"]
+        self.leaders = leaders
+
+    def firsts(self, sources: Collection[TopicPartition]) -> Offsets:
+        return self._list(sources, OffsetSpec.EARLIEST, IsolationLevel.READ_UNCOMMITTED)
+
+    def ends(self, sources: Collection[TopicPartition]) -> Offsets:
+        """The high watermarks, which count records in and behind open transactions."""
+        return self._list(sources, OffsetSpec.LATEST, IsolationLevel.READ_UNCOMMITTED)
+
+    def stable_ends(self, sources: Collection[TopicPartition]) -> Offsets:
+        """How far each can be read now: up to its first open transaction."""
+        return self._list(sources, OffsetSpec.LATEST, IsolationLevel.READ_COMMITTED)
+
+    def epoch_end(self, source: TopicPartition, epoch: int) -> int | None:
+        """Where the records written under a leader's epoch end now, if the broker knows it."""
+        topic = OffsetForLeaderEpochRequest.OffsetForLeaderTopic
+        asked = topic.OffsetForLeaderPartition(partition=source.partition, leader_epoch=epoch)
+        request = OffsetForLeaderEpochRequest(
+            replica_id=-1, topics=[topic(topic=source.topic, partitions=[asked])]
+        )
+        if source not in self.leaders:
+            raise errors.LeaderNotAvailableError(str(source))
+        (answer,) = self._call(ask, self._admin, request, self.leaders[source]).topics[0].partitions
+        if answer.error_code:
+            raise errors.for_code(answer.error_code)(str(source))
+        return int(answer.end_offset) if answer.end_offset >= 0 else None
+
+    def _list(self, sources: Collection[TopicPartition], which: Any, isolation: Any) -> Offsets:
+        asked = dict.fromkeys(sources, which)
+        found = self._call(self._admin.list_partition_offsets, asked, isolation)
+        return {source: answer.offset for source, answer in found.items()}
