@@ -33,7 +33,7 @@ class Feed:
     """Sends an hour at a time to every configured network. `hour` is the next one."""
 
     def __init__(self, config: Config, clients: Clients) -> None:
-        topics = Topics.under(config.kafka.topic_prefix)
+        topics = Topics.under(config.kafka.topic_prefix, config.kafka.replication_factor)
         self._topic, networks = topics.observations, config.load_networks().values()
         topics.create(clients.admin(), self._topic)
         last = self._last_hour(clients)
