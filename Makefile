@@ -50,6 +50,6 @@ $(VENV)/.installed-for-stack: $(VENV)/.installed
 
 $(VENV)/.installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
 	@scripts/system-packages $(CHOLMOD)
-	$(INSTALL) --no-compile --editable '.[test]'
+	$(INSTALL) --no-compile --editable '.[test,grids]'
 	@$(INSTALL) --editable '.[cholmod]' || echo "CHOLMOD did not build, so its tests cannot run" >&2
 	@touch $(VENV)/.installed $@

@@ -17,7 +17,8 @@ FROM python:3.11-slim-bookworm AS runtime
 RUN apt-get update \
     && apt-get install -y --no-install-recommends libcholmod3 \
     && rm -rf /var/lib/apt/lists/* \
-    && useradd --uid 10001 --no-create-home --home-dir /tmp streamwind
+    && useradd --uid 10001 --no-create-home --home-dir /tmp streamwind \
+    && install -d -o 10001 /var/cache/streamwind
 COPY --from=build /opt/streamwind /opt/streamwind
 ENV PATH=/opt/streamwind/bin:$PATH \
     OPENBLAS_NUM_THREADS=1 \

@@ -61,6 +61,24 @@ services:
     depends_on:
       kafka: {condition: service_healthy}
 
+  # Real runs for the configured stations: add --profile fetch. See docs/guidance-files.md.
+  fetch:
+    <<: *confined
+    profiles: [fetch]
+    build: {context: .., dockerfile: deploy/Dockerfile, target: service}
+    command: [fetch, --config, /etc/streamwind/streamwind.toml]
+    environment:
+      STREAMWIND_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
+      STREAMWIND_GUIDANCE__CACHE: /var/cache/streamwind
+      # With no value here, each is passed on from your shell if it is set there.
+      STREAMWIND_GUIDANCE__API_KEY:
+      STREAMWIND_GUIDANCE__CONTACT:
+    volumes: ["./demo:/etc/streamwind:ro", "fetch:/var/cache/streamwind"]
+    read_only: true
+    healthcheck: {disable: true} # the image's own asks the worker's port
+    depends_on:
+      kafka: {condition: service_healthy}
+
   webhook:
     <<: *simulator
     command: [simulators.webhook, --host, 0.0.0.0, --port, "9095"]
@@ -107,5 +125,6 @@ services:
 
 volumes:
   kafka:
+  fetch:
   prometheus:
   alertmanager:

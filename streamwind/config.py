@@ -15,6 +15,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from streamwind.engine.settings import EngineSettings, SettingsMistake
 from streamwind.errors import InputError
+from streamwind.fetch.settings import GuidanceSettings
 from streamwind.network import Network, Station
 from streamwind.readers import decode_text, read_stations
 from streamwind.service.settings import ServiceSettings
@@ -40,6 +41,7 @@ class NetworkFiles(BaseModel):
 
 class Config(EngineSettings, ServiceSettings):
     networks: dict[str, NetworkFiles] = Field(default_factory=dict)
+    guidance: GuidanceSettings = GuidanceSettings()
 
     def load_networks(self) -> dict[str, Network]:
         if not self.networks:

@@ -1,4 +1,4 @@
-"""What `replay` and `demo` show in a terminal."""
+"""What `replay`, `demo` and `fetch` show in a terminal."""
 
 import json
 import sys
@@ -19,17 +19,23 @@ T = TypeVar("T")
 
 
 def progress(issued: Iterable[T], hours: int) -> Iterator[T]:
-    """A bar on a terminal; in a log, a line for every tenth of the hours."""
+    return tracked(issued, hours, "Forecasting", "hours", Issue)
+
+
+def tracked(
+    items: Iterable[T], total: int, doing: str, unit: str, counted: type = object
+) -> Iterator[T]:
+    """A bar on a terminal; in a log, a line for every tenth of the items of the `counted` type."""
     console, done = Console(stderr=True), 0
     with Progress(console=console, refresh_per_second=4, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Forecasting", total=hours)
-        for issue in issued:
-            yield issue
-            if isinstance(issue, Issue):
+        task = bar.add_task(doing, total=total)
+        for item in items:
+            yield item
+            if isinstance(item, counted):
                 done += 1
                 bar.advance(task)
-                if bar.disable and done * 10 // hours > (done - 1) * 10 // hours:
-                    line = f"Forecasting: {done} of {hours} hours ({done / hours:.0%})"
+                if bar.disable and done * 10 // total > (done - 1) * 10 // total:
+                    line = f"{doing}: {done} of {total} {unit} ({done / total:.0%})"
                     print(line, file=sys.stderr)
 
 

@@ -64,6 +64,23 @@ def test_the_composed_service_reads_its_settings_and_listens_where_it_is_scraped
     assert len(config.load_networks()["simulated"]) == 20
 
 
+def test_fetching_is_optional_and_keeps_its_cache_on_a_volume():
+    service = SERVICES["fetch"]
+    folder = service["environment"]["STREAMWIND_GUIDANCE__CACHE"]
+    assert service["profiles"] == ["fetch"]
+    assert f"fetch:{folder}" in service["volumes"]
+    assert f"-o 10001 {folder}" in DOCKERFILE
+
+    claim, fetcher = yaml.safe_load_all((DEPLOY / "kubernetes/examples/fetch.yaml").read_text())
+    pod = fetcher["spec"]["template"]["spec"]
+    (container,) = pod["containers"]
+    assert container["image"] == CONTAINER["image"]
+    assert {"name": "STREAMWIND_GUIDANCE__CACHE", "value": folder} in container["env"]
+    assert {"name": "cache", "mountPath": folder} in container["volumeMounts"]
+    source = {"claimName": claim["metadata"]["name"]}
+    assert {"name": "cache", "persistentVolumeClaim": source} in pod["volumes"]
+
+
 def test_kubernetes_accepts_every_manifest():
     manifests = sorted(DEPLOY.glob("kubernetes/**/*.yaml"))
     objects = sum(len(list(yaml.safe_load_all(path.read_text()))) for path in manifests)

@@ -72,4 +72,4 @@ def _sum_up(kept: pd.DataFrame, report: ReadReport) -> None:
     report.kept = len(kept)
     report.note("station", quoted(*sorted(kept["station"].unique())))
     runs, lead = kept["run_time"].nunique(), (kept["time"] - kept["run_time"]).max() / 3600
-    report.note("run", f"{runs:,} run{'s' * (runs != 1)}, up to {lead:g} h ahead")
+    report.note("run", f"{runs:,} run{'s' * (runs != 1)}, up to {lead:.0f} h ahead")

@@ -97,13 +97,13 @@ class _Parser:
         index, request, report = self._named.get("available_time"), self._request, self._report
         cells = None if index is None else self._table.cells(index)
         if index is None or cells is None or cells.matching("").all():
-            return request.available(run_time, report, "it has no available_time")
+            return run_time + request.delay_seconds(report, "it has no available_time")
         # Where the clocks went back, rows after the first take the later hour.
         utc = self._times_in("available_time", np.zeros(len(run_time), np.int64))
         report.note("available", f"column {quoted(self._table.names[index])}")
         empty = cells.matching("")[cells.codes] & self._rows.kept
         if request.delay_hours is not None and empty.any():
-            utc = np.where(empty, request.available(run_time, report, ""), utc)
+            utc = np.where(empty, run_time + request.delay_seconds(report, ""), utc)
         elif request.delay_hours is not None:
             report.note("available", "--guidance-delay is not needed")
         else:
