@@ -11,10 +11,12 @@ import urllib.request
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 import orjson
+import pandas as pd
 from kafka import (
     IsolationLevel,
     KafkaAdminClient,
@@ -27,7 +29,10 @@ from kafka.errors import TopicAlreadyExistsError
 from prometheus_client.parser import text_string_to_metric_families
 
 from simulators.broker import free_port
-from streamwind.hours import iso
+from streamwind.datasets.storm import simulate
+from streamwind.datasets.turbines import with_turbines
+from streamwind.datasets.weather_model import simulate_runs
+from streamwind.hours import iso, iso_minute, iso_second
 from streamwind.network import HourReadings, Network
 
 T = TypeVar("T")
@@ -185,9 +190,8 @@ def write_config(folder: Path, topics: Topics, networks: Iterable[Network], **ke
     """A configuration and its stations files. Dead workers are given up quickly."""
     lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items()]
     for network in networks:
-        rows = [f"{s.id},{s.latitude},{s.longitude},{s.side or ''}" for s in network.stations]
-        stations = "\n".join(["station,latitude,longitude,side", *rows, ""])
-        (folder / f"{network.name}.csv").write_text(stations)
+        table = pd.DataFrame(map(vars, network.stations)).rename(columns={"id": "station"})
+        table.dropna(axis=1, how="all").to_csv(folder / f"{network.name}.csv", index=False)
         lines += [f"[networks.{network.name}]", f'stations = "{network.name}.csv"']
     lines += ["[kafka]", f'bootstrap_servers = "{topics.address}"']
     lines += [f'topic_prefix = "{topics.prefix}"', "[kafka.client]", "session_timeout_ms = 3000"]
@@ -238,3 +242,25 @@ class Worker:
     def kill(self) -> None:
         self.process.kill()
         self.process.wait()
+
+
+def write_simulated(folder: Path, network: Network, hours: int, skip: int = 0) -> tuple[Path, Path]:
+    """Files of records and of runs for simulated hours, less the first `skip` of them."""
+    wind = with_turbines(network, islice(simulate(network, hours), skip, None))
+    records = [(iso_minute(r.end), network.ids[r.station], r.minutes, *r.values) for r in wind]
+    steps = [
+        (
+            iso_second(run.run_time),
+            iso_second(run.available_time),
+            iso_second(time),
+            run.station,
+            speed,
+        )
+        for run in simulate_runs(network, hours)
+        for time, speed in zip(run.times, run.speed, strict=True)
+    ]
+    columns = ["time", "station", "minutes", "speed", "direction", "gust", "power"]
+    pd.DataFrame(records, columns=columns).to_csv(folder / "records.csv", index=False)
+    columns = ["run_time", "available_time", "time", "station", "speed"]
+    pd.DataFrame(steps, columns=columns).to_csv(folder / "runs.csv", index=False)
+    return folder / "records.csv", folder / "runs.csv"

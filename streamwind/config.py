@@ -9,9 +9,17 @@ from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from streamwind.engine.settings import EngineSettings, SettingsMistake
 from streamwind.errors import InputError
@@ -31,12 +39,19 @@ class NetworkFiles(BaseModel):
 
     stations: Path
     history: tuple[Path, ...] = ()
+    guidance_history: tuple[Path, ...] = ()
 
-    @field_validator("stations", "history")
+    @field_validator("stations", "history", "guidance_history")
     @classmethod
     def _beside_the_file(cls, paths: Path | tuple[Path, ...], info: ValidationInfo) -> object:
         folder = info.context or Path()
         return folder / paths if isinstance(paths, Path) else tuple(folder / p for p in paths)
+
+    @model_validator(mode="after")
+    def _runs_need_wind(self) -> Self:
+        if self.guidance_history and not self.history:
+            raise ValueError("guidance_history is learned from together with history; give both")
+        return self
 
 
 class Config(EngineSettings, ServiceSettings):
@@ -73,7 +88,7 @@ def load_config(path: Path | None) -> Config:
 
 def with_flag(config: Config, flag: str, key: str, value: object) -> Config:
     """Override one of the engine's keys from the command line, if the flag was given."""
-    if not value:
+    if not value and value != 0:
         return config
     try:
         checked = EngineSettings.model_validate({key: value})

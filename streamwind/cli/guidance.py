@@ -1,14 +1,16 @@
 """The options of every command that reads a weather model's runs."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from streamwind.errors import InputError
+
 if TYPE_CHECKING:
-    from streamwind.network import Station
+    from streamwind.network import Run, Station
     from streamwind.readers import Guidance, ReadOptions
 
 GuidanceFiles = Annotated[
@@ -38,3 +40,14 @@ def read_guidance_and_report(
     for report in guidance.reports:
         print(*report.lines(), sep="\n", file=sys.stderr)
     return guidance
+
+
+def runs_at(
+    stations: "Sequence[Station]", paths: list[Path] | None, delay_hours: float | None
+) -> "Iterable[Run]":
+    """The runs of `--guidance`, if it was given, in the order they became available."""
+    from streamwind.readers import runs_of
+
+    if not paths and delay_hours is not None:
+        raise InputError("--guidance-delay needs --guidance FILE")
+    return runs_of(read_guidance_and_report(paths, stations, delay_hours).table) if paths else ()

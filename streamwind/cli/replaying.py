@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from streamwind.cli.guidance import GuidanceDelay, GuidanceFiles, runs_at
 from streamwind.cli.reading import ObservationPaths, read_and_report, reads_observations
 
 if TYPE_CHECKING:
@@ -43,6 +44,11 @@ def replay(
             metavar="LEVELS", help="Levels to write.  [default: 0.05,0.25,0.5,0.75,0.95,0.99]"
         ),
     ] = None,
+    guidance: GuidanceFiles = None,
+    guidance_delay: GuidanceDelay = None,
+    horizon: Annotated[
+        int | None, typer.Option(metavar="N", help="Hours ahead, from 3 to 48.  [default: 3]")
+    ] = None,
     cut_out: Annotated[
         float | None,
         typer.Option(
@@ -59,11 +65,13 @@ def replay(
     from streamwind.config import load_config, with_cut_out, with_flag
     from streamwind.engine.engine import Engine
     from streamwind.network import Network
+    from streamwind.network.runs import in_order_known
     from streamwind.readers import readings_of, stations_for
     from streamwind.replay.run import replayed, sources_of, write_files
 
     settings = with_flag(load_config(config), "--model", "models", model)
     settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
+    settings = with_flag(settings, "--horizon", "horizon", horizon)
     name, stations = settings.network_for(stations)
     observations = read_and_report(paths, options)
     settings, sites = with_cut_out(settings, stations_for(observations, stations), cut_out)
@@ -71,7 +79,9 @@ def replay(
 
     engine, records = Engine(network, settings), observations.records
     hours = records["time"].dt.ceil("h").nunique()
-    issued = terminal.progress(replayed(engine, readings_of(records, network)), hours)
+    runs = runs_at(network.stations, guidance, guidance_delay)
+    known = in_order_known(readings_of(records, network), runs)
+    issued = terminal.progress(replayed(engine, known), hours)
     sources = sources_of(observations, network)
     terminal.show_scores(write_files(engine, issued, out, sources), out)
 

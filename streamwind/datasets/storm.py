@@ -29,6 +29,8 @@ def simulate(
     east = network.positions[:, 0]
     delay = (east - east.min()) / FRONT_SPEED
     exposure = rng.permutation(np.linspace(1, 0.55, stations))
+    for turbines in network.farms.values():  # which are built on the windiest ground
+        exposure[turbines] = np.linspace(0.92, 0.86, len(turbines))
     mixing = np.linalg.cholesky(np.exp(-network.distances / 120) + 1e-6 * np.eye(stations))
     weather, veer = mixing @ rng.standard_normal(stations), 0.0
 

@@ -134,12 +134,14 @@ class Engine:
             "stations": list(self.network.ids),
             "alerts": self.alerts.export_state(),
             "ten_minutes": self.intervals.export_between_hours(),
+            "waiting_runs": self.guidance.runs.export_waiting(),
         }
 
     def restore_between_hours(self, state: State) -> None:
         moves = StationMoves(state["stations"], self.network.ids)
         self.alerts.restore_state(state["alerts"])
         self.intervals.restore_between_hours(state.get("ten_minutes", {}), moves)
+        self.guidance.runs.restore_waiting(state.get("waiting_runs", ()))
 
     def _judged(self, reading: Reading) -> tuple[float, float]:
         """An hourly record's speed, or NaN if it is not believed, and its gust."""

@@ -12,6 +12,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Intake, Outcome
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.snapshot import StateError
+from streamwind.network import Run
 from streamwind.network.readings import PER_HOUR, Reading
 from streamwind.state import State, StationMoves
 
@@ -79,14 +80,19 @@ class Pipeline:
         return alerts
 
     def replay(
-        self, readings: Iterable[Reading], now: float = 0, finish: bool = True
+        self, readings: Iterable[Reading | Run], now: float = 0, finish: bool = True
     ) -> Iterator[Issue | IntervalIssue]:
-        """Run records that are in time order, closing all that each has left behind.
+        """Take records and runs in the order they became known, closing what each leaves behind.
 
         Without `finish`, an hour that they break off in stays open for the records to come.
         """
         newest = -math.inf
         for reading in readings:
+            if isinstance(reading, Run):
+                # Close what came before first, or a long silence's runs would crowd its own out.
+                yield from self._close_until(reading.available_time / 60 - 60, now)
+                self.engine.add_run(reading)
+                continue
             if reading.end > newest:
                 newest = reading.end
                 yield from self._close_until(newest - 1, now)

@@ -15,6 +15,7 @@ MAX_SAMPLES = 20_000
 MAX_QUANTILES = 200
 MAX_HORIZON = 48  # hours; about as far as regional weather models run
 LEAST_HORIZON = 3  # hours, which the levels need
+WARNING = 0.25  # warns of most storms for under one hour in 250 of false pages; see docs/skill.md
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
@@ -32,7 +33,7 @@ class AlertSettings(BaseModel):
     learn_limits: bool = True
     stale_after_hours: float = Field(6.0, gt=0, allow_inf_nan=True)
     watch: Probability = 0.1
-    warning: Probability = 0.5
+    warning: Probability = Field(default_factory=lambda set_: max(WARNING, set_.get("watch", 0)))
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -23,7 +23,7 @@ def forecast_schema(engine: Engine) -> pa.Schema:
     numbers = ["mean", "p_cut_out", *map(quantile_column, engine.settings.quantiles)]
     keys = [("issue_time", TIME), ("valid_time", TIME), ("station", "string"), ("model", "string")]
     keys += [("horizon", "int64"), ("status", "string")]
-    return pa.schema(keys + [(name, "float64") for name in numbers])
+    return pa.schema(keys + [(name, "float64") for name in numbers] + [("guided", "bool")])
 
 
 class ForecastTable:
@@ -42,7 +42,7 @@ class ForecastTable:
         self._status.append([forecast.status for forecast in forecasts])
         self._numbers.append(
             [
-                np.concatenate([[f.law.mean(), f.p_cut_out], f.published_quantiles])
+                np.concatenate([[f.law.mean(), f.p_cut_out], f.published_quantiles, [f.guided]])
                 for f in forecasts
             ]
         )
@@ -57,12 +57,13 @@ class ForecastTable:
         numbers = np.moveaxis(np.array(self._numbers), 2, 0).reshape(-1, len(hour))
         columns = [
             issued.astype("datetime64[us]"),
-            (issued + ahead + 1).astype("datetime64[us]"),
+            (issued + (ahead + 1).astype("timedelta64[h]")).astype("datetime64[us]"),
             pa.array(self._engine.network.ids).take(station),
             pa.array(self._engine.published).take(model),
             ahead + 1,
             pa.array([s.label for s in Status]).take(np.array(self._status)[hour, model, station]),
-            *numbers,
+            *numbers[:-1],
+            numbers[-1] > 0,
         ]
         self._hours, self._status, self._numbers = [], [], []
         self._write(pa.Table.from_arrays(columns, schema=forecast_schema(self._engine)))

@@ -1,6 +1,7 @@
 """The replay loop, and the files that it writes as it goes."""
 
 import json
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,7 +14,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.pipeline import Pipeline
 from streamwind.errors import InputError
-from streamwind.network import Network
+from streamwind.network import Network, Run
 from streamwind.network.readings import Reading
 from streamwind.readers import Observations
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
@@ -25,7 +26,7 @@ REPORT = "report.html"
 SCORES_EVERY = 1000  # hours
 
 
-def replayed(engine: Engine, readings: Iterable[Reading]) -> Iterator[Issue | IntervalIssue]:
+def replayed(engine: Engine, readings: Iterable[Reading | Run]) -> Iterator[Issue | IntervalIssue]:
     """Feed the service's intake, on one BLAS thread: the fastest for small factorisations."""
     with threadpool_limits(1):
         yield from Pipeline(engine).replay(readings)
@@ -68,7 +69,8 @@ def write_files(
 
         for issue in issued:
             for alert in issue.alerts:
-                print(json.dumps(alert.to_record(), ensure_ascii=False), file=alerts)
+                stale = alert.is_stale(time.time(), engine.settings.alerts.stale_after_hours)
+                print(json.dumps(alert.to_record(stale=stale), ensure_ascii=False), file=alerts)
             summary.add(issue)
             if isinstance(issue, IntervalIssue):
                 continue

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from streamwind.engine.settings import EngineSettings
 from streamwind.errors import InputError
-from streamwind.network import Network
+from streamwind.network import Network, Run
 from streamwind.network.readings import Reading
 from streamwind.service.kafka.topics import Topics
+from streamwind.service.records.encoding import largest_forecast_bytes
 from streamwind.service.settings import ServiceSettings
 
 MAX_STATIONS = 500  # set by hand: one network is one worker's load, and can't be shared out
+LARGEST_RECORD_BYTES = 1 << 20  # the default of both the broker and the client
 
 
 @dataclass(frozen=True)
@@ -18,11 +20,17 @@ class Job:
     networks: Mapping[str, Network]
     engine: EngineSettings
     service: ServiceSettings
-    history: Callable[[Network], Iterable[Reading]] = lambda network: ()
-    """The records to learn from first, for a network that has had no reading. Empty if it has no
-    history; otherwise lazy, since only iterating is done off the worker's loop."""
+    history: Callable[[Network], Iterable[Reading | Run]] = lambda network: ()
+    """The records and runs to learn from first, for a network that has had no reading. Empty if it
+    has no history; otherwise lazy, since only iterating is done off the worker's loop."""
 
     def __post_init__(self) -> None:
+        limit = self.service.kafka.client.get("max_request_size", LARGEST_RECORD_BYTES)
+        if (size := largest_forecast_bytes(self.engine)) > limit:
+            raise InputError(
+                f"a forecast record could take {size:,} bytes, and Kafka's limit is {limit:,}; "
+                "lower samples, sample_hours or the number of quantiles"
+            )
         for name, network in self.networks.items():
             if len(network) > MAX_STATIONS:
                 raise InputError(

@@ -21,6 +21,7 @@ from streamwind.service.kafka.topics import partition_for
 from streamwind.service.metrics import Metrics
 from streamwind.service.records import encoding
 from streamwind.service.records.decoding import BadRecord, Decoder
+from streamwind.service.records.runs import decode_record
 from streamwind.service.supervisor import Supervisor
 from streamwind.service.warm_up import WarmUps
 
@@ -101,7 +102,7 @@ class Partition:
             return
         self._bytes += len(record.value)
         try:
-            name, reading = self._context.decoder.decode(record.value, record.key, now)
+            name, reading = decode_record(self._context.decoder, record.value, record.key, now)
         except BadRecord as fault:
             if checkpoint.needs(record.offset):
                 self._batch.dead_letter(fault.reason, str(fault), encoding.origin(record))

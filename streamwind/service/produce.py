@@ -1,24 +1,28 @@
-"""Sends a table of records to the service, in time order."""
+"""Sends records and a weather model's runs to the service, in the order they became known."""
 
+import heapq
 import logging
 import math
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
 import pandas as pd
 from kafka import errors
 
 from streamwind.errors import InputError
-from streamwind.hours import iso_minute
-from streamwind.network import Network
+from streamwind.hours import iso_second
+from streamwind.network import Network, Run
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.topics import Topics
 from streamwind.service.records import encoding
+from streamwind.service.records.runs import encode_run
 from streamwind.service.settings import KafkaSettings
 
 FLUSH_EVERY = 20_000  # records, set by hand: the client's own buffer has no bound
+
+Timed = tuple[int, str, bytes]
+"""When a record became known, in seconds since 1970; its network; and its value."""
 
 log = logging.getLogger(__name__)
 
@@ -28,14 +32,22 @@ def produce(
     networks: Mapping[str, Network],
     settings: KafkaSettings,
     speedup: float | None = None,
+    runs: Iterable[Run] = (),
 ) -> int:
-    """Send the rows of these networks' stations, and return how many there were.
+    """Send the rows and runs of these networks' stations, and return how many there were.
 
     `speedup` is how many hours of wind pass in an hour; with none they go at full speed.
     """
     network_of = _network_of_each(map(str, table["station"].unique()), networks)
-    records = _paced(_records(table, network_of), speedup)
-    return send(((record["network"], encoding.encode(record)) for record in records), settings)
+    guidance = (
+        (run.available_time, name, encode_run(name, run))
+        for run in runs
+        for name, network in networks.items()
+        if run.station in network.index
+    )
+    # At a tie the run comes first, so that the forecast of that moment can use it.
+    known = heapq.merge(guidance, _records(table, network_of), key=lambda record: record[0])
+    return send(_paced(known, speedup), settings)
 
 
 def send(records: Iterable[tuple[str, bytes]], settings: KafkaSettings) -> int:
@@ -87,27 +99,23 @@ def _network_of_each(stations: Iterable[str], networks: Mapping[str, Network]) -
     return network_of
 
 
-def _records(
-    table: pd.DataFrame, network_of: Mapping[str, str]
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """Each with its end, in minutes since 1970."""
+def _records(table: pd.DataFrame, network_of: Mapping[str, str]) -> Iterator[Timed]:
     columns = ["time", "station", "minutes", "speed", "direction", "gust", "power"]
     for time_, station, minutes, speed, *rest in table[columns].itertuples(index=False, name=None):
-        if station in network_of:
-            end = int(time_.timestamp()) // 60
-            record = {"network": network_of[station], "station": station, "time": iso_minute(end)}
-            known = {k: v for k, v in zip(columns[4:], rest, strict=True) if not math.isnan(v)}
-            length = {} if minutes == 60 else {"minutes": minutes}
-            yield end, {**record, **length, "speed": None if math.isnan(speed) else speed, **known}
+        if network := network_of.get(station):
+            end = int(time_.timestamp())
+            record = {"network": network, "station": station, "time": iso_second(end)}
+            record |= {} if minutes == 60 else {"minutes": minutes}
+            record["speed"] = None if math.isnan(speed) else speed
+            record |= {k: v for k, v in zip(columns[4:], rest, strict=True) if not math.isnan(v)}
+            yield end, network, encoding.encode(record)
 
 
-def _paced(
-    records: Iterable[tuple[int, dict[str, Any]]], speedup: float | None
-) -> Iterator[dict[str, Any]]:
-    first_end, started = None, 0.0
-    for end, record in records:
-        if speedup and first_end is not None:
-            time.sleep(max(0.0, started + (end - first_end) * 60 / speedup - time.monotonic()))
-        yield record
-        if first_end is None:
-            first_end, started = end, time.monotonic()
+def _paced(records: Iterable[Timed], speedup: float | None) -> Iterator[tuple[str, bytes]]:
+    first, started = None, 0.0
+    for known_at, network, value in records:
+        if speedup and first is not None:
+            time.sleep(max(0.0, started + (known_at - first) / speedup - time.monotonic()))
+        yield network, value
+        if first is None:
+            first, started = known_at, time.monotonic()

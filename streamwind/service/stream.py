@@ -10,8 +10,9 @@ from streamwind.engine.intake.closing import Outcome
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.pipeline import Pipeline
 from streamwind.engine.settings import EngineSettings
-from streamwind.network import Network
+from streamwind.network import Network, Run
 from streamwind.network.readings import Reading
+from streamwind.network.runs import known_at
 from streamwind.service.records import encoding
 from streamwind.service.records.decoding import FUTURE_SECONDS
 from streamwind.state import State
@@ -47,12 +48,14 @@ class NetworkStream:
         self._unannounced: set[str] = set()
         """Stations whose latest alert was backfill, and so paged nobody."""
 
-    def take(self, reading: Reading, origin: State, now: float) -> None:
+    def take(self, reading: Reading | Run, origin: State, now: float) -> None:
+        self.uncommitted.changed = True
+        if isinstance(reading, Run):
+            return self.engine.add_run(reading)
         outcome, alerts = self._pipeline.accept(reading, now, origin)
         self.uncommitted.outcomes[outcome] += 1
         self.uncommitted.impossible += reading.impossible and outcome != Outcome.DUPLICATE
         self.uncommitted.strays += self.intake.evict_strays()
-        self.uncommitted.changed = True
         self._publish(alerts, now)
 
     def close_next(self, now: float, caught_up: bool) -> bool:
@@ -88,12 +91,12 @@ class NetworkStream:
             self._unannounced.clear()
             self.uncommitted.changed = True
 
-    def warm_up(self, readings: Iterable[Reading], now: float) -> None:
+    def warm_up(self, history: Iterable[Reading | Run], now: float) -> None:
         """Learn from history, and publish none of it but the levels that stand at its end.
 
         A row dated in the future is left out, or every live record would come too late.
         """
-        past = (reading for reading in readings if 60 * reading.end <= now + FUTURE_SECONDS)
+        past = (record for record in history if known_at(record) <= now + FUTURE_SECONDS)
         for issue in self._pipeline.replay(past, now, finish=False):
             self._unannounced |= {alert.station for alert in issue.alerts}
 
@@ -106,12 +109,11 @@ class NetworkStream:
         self._unannounced = set(state["unannounced"] if state else ())
 
     def _publish(self, alerts: Iterable[Alert], now: float) -> None:
-        stale_before = now - 3600 * self.engine.settings.alerts.stale_after_hours
         for alert in alerts:
             if self.backfill:
                 self._unannounced.add(alert.station)
             else:
                 self._unannounced.discard(alert.station)
-            stale = 60 * alert.as_of < stale_before
+            stale = alert.is_stale(now, self.engine.settings.alerts.stale_after_hours)
             self.uncommitted.alerts.append(alert.to_record(self.backfill, stale))
             self.uncommitted.changed = True

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from simulators.broker import free_port
-from simulators.rig import Worker, wait_for, write_config
+from simulators.rig import Worker, wait_for, write_config, write_simulated
+from streamwind.network import Network, Station
+from tests.engine.farm import turbines
 from tests.service.site import LINE, calm
 from tests.support import line_of_stations, run_streamwind
 
@@ -15,6 +17,27 @@ from tests.support import line_of_stations, run_streamwind
 def write_table(path, records):
     pd.DataFrame(records).to_csv(path, index=False)
     return path
+
+
+def assert_served_as_replayed(site, out, rows, after="1970-01-01T00:00:00Z"):
+    keys = ["issue_time", "model", "station", "horizon"]
+    expected = pd.read_parquet(out / "forecasts.parquet").astype(dict.fromkeys(keys[1:3], str))
+    expected = expected[expected["issue_time"] > after]
+    served = pd.DataFrame(
+        forecast | ahead | {f"q{level}": value for level, value in ahead["quantiles"].items()}
+        for forecast in site.read("forecasts")
+        for ahead in forecast["horizons"]
+    )
+    served["issue_time"] = pd.to_datetime(served["issue_time"])
+    expected, served = (frame.sort_values(keys, ignore_index=True) for frame in (expected, served))
+    numbers = ["mean", "p_cut_out", "guided", *expected.filter(regex="^q")]
+    assert len(served) == rows
+    assert served["status"].tolist() == expected["status"].tolist()
+    pd.testing.assert_frame_equal(served[numbers], expected[numbers], check_exact=True)
+    alerts = [json.loads(line) for line in (out / "alerts.jsonl").read_text().splitlines()]
+    assert "cut_out" in {alert["level"] for alert in alerts}
+    assert site.changes() == [alert for alert in alerts if alert["as_of"] > after]
+    return served
 
 
 def test_a_real_week_through_kafka_equals_its_replay(site, shared, tmp_path):
@@ -34,22 +57,35 @@ def test_a_real_week_through_kafka_equals_its_replay(site, shared, tmp_path):
         wait_for(lambda: worker.metric("streamwind_rolling_crps", station="BID") > 0, "scores")
     assert replayed.returncode == 0, replayed.stderr
 
-    keys = ["issue_time", "model", "station", "horizon"]
-    expected = pd.read_parquet(tmp_path / "forecasts.parquet").astype(dict.fromkeys(keys[1:3], str))
-    served = pd.DataFrame(
-        forecast | ahead | {f"q{level}": value for level, value in ahead["quantiles"].items()}
-        for forecast in site.read("forecasts")
-        for ahead in forecast["horizons"]
-    )
-    served["issue_time"] = pd.to_datetime(served["issue_time"])
-    expected, served = (frame.sort_values(keys, ignore_index=True) for frame in (expected, served))
-    numbers = ["mean", "p_cut_out", *expected.filter(regex="^q")]
-    assert len(served) == 168 * 2 * week["station"].nunique() * 3
-    assert served["status"].tolist() == expected["status"].tolist()
-    pd.testing.assert_frame_equal(served[numbers], expected[numbers], check_exact=True)
-    alerts = [json.loads(line) for line in (tmp_path / "alerts.jsonl").read_text().splitlines()]
-    assert "cut_out" in {alert["level"] for alert in alerts}
-    assert site.changes() == alerts
+    assert_served_as_replayed(site, tmp_path, 168 * 2 * week["station"].nunique() * 3)
+
+
+def test_a_farm_with_guidance_through_history_and_kafka_equals_its_replay(site, tmp_path):
+    network = Network("line", [*turbines(3).stations, Station("mast", 45.1, -121)])
+    config = write_config(tmp_path, site, [network], models=["adaptive"], horizon=6, samples=5)
+    records, runs = write_simulated(tmp_path, network, 142, skip=100)
+    arguments = records, "--guidance", runs, "--config", config
+    replayed = run_streamwind("replay", *arguments, "--out", tmp_path)
+    assert replayed.returncode == 0, replayed.stderr
+
+    cut = "2025-01-06T00:20:00Z"  # in mid-hour, and its records come both ways
+    for path, known in ((records, "time"), (runs, "available_time")):
+        table = pd.read_csv(path, dtype=str)
+        table[table[known] <= cut].to_csv(path.with_suffix(".past.csv"), index=False)
+        table[table[known] >= cut].to_csv(path, index=False)
+    history = {
+        "STREAMWIND_NETWORKS__LINE__HISTORY": '["records.past.csv"]',
+        "STREAMWIND_NETWORKS__LINE__GUIDANCE_HISTORY": '["runs.past.csv"]',
+    }
+    assert run_streamwind("produce", *arguments).returncode == 0
+    site.send([{"kind": "guidance", "station": "mast", "run_time": cut, "steps": []}])
+    with Worker(config, history) as worker:
+        wait_for(lambda: worker.metric("streamwind_forecast_rounds_total") == 22, "the storm")
+    served = assert_served_as_replayed(site, tmp_path, 22 * 4 * 6, after=cut)
+    assert served["guided"].all() and served["observed"].notna().all()
+    assert any("stopped in high wind" in alert["message"] for alert in site.changes())
+    (letter,) = site.read("dead-letters")
+    assert "available_time" in letter["detail"]
 
 
 def test_serve_warms_up_takes_what_produce_sends_and_stops_on_sigterm(site, tmp_path):

@@ -44,6 +44,10 @@ class Alert:
     message: str
     farm: FarmRisk | None
 
+    def is_stale(self, now: float, after_hours: float) -> bool:
+        """`now` is the wall clock, in seconds since 1970."""
+        return 60 * self.as_of < now - 3600 * after_hours
+
     def to_record(self, backfill: bool = False, stale: bool = False) -> dict[str, Any]:
         identity = [self.network, self.station, self.hour, self.level, self.previous]
         if self.as_of != 60 * self.hour or self.sequence:  # the rest keep the ids of format 1

@@ -57,7 +57,7 @@ class HeldRuns:
         """The start of each station's newest available run, in hours since 1970."""
 
     def add(self, run: Run) -> None:
-        """Of more than `MOST_WAITING` early runs, those that come due last are dropped."""
+        """Of more than `MOST_WAITING` runs, as in a long silence, the oldest are dropped."""
         if run.station not in self._index:
             raise InputError(f"a run is for station {run.station!r}, which the network lacks")
         if hourly := _hourly(run):
@@ -65,7 +65,7 @@ class HeldRuns:
             key = int(run.available_time), int(run.run_time)
             waiting[key] = _joined(waiting[key], hourly) if key in waiting else hourly
             if len(waiting) > MOST_WAITING:
-                del waiting[max(waiting)]
+                del waiting[min(waiting)]
 
     def at(self, hour: int, ahead: int) -> Timeline | None:
         """What is known at an hour, up to `ahead` hours on; None before any run. Hours advance."""
@@ -85,24 +85,32 @@ class HeldRuns:
 
     def export_state(self) -> State:
         """Empty until there is a run. It shares arrays, so encode it before the next hour."""
-        waiting = [
-            {"station": station, "times": list(key), "first": first, "values": values}
-            for station, runs in self._waiting.items()
-            for key, (first, values) in runs.items()
-        ]
+        waiting = self.export_waiting()
         if self._table is None and not waiting:
             return {}
         held = {"hour": self._hour, "table": self._table, "newest": self.newest}
         return {"stations": list(self._index), "waiting": waiting, **held}
 
-    def restore_state(self, state: State) -> None:
-        """Replace all that is held. Stations may have come and gone."""
-        self._waiting, self._table, self._hour = {}, None, state.get("hour", 0)
-        self.newest = np.full(len(self._index), np.nan)
-        for run in state.get("waiting", ()):
+    def export_waiting(self) -> list[State]:
+        """All that changes between hours."""
+        return [
+            {"station": station, "times": list(key), "first": first, "values": values}
+            for station, runs in self._waiting.items()
+            for key, (first, values) in runs.items()
+        ]
+
+    def restore_waiting(self, runs: Sequence[State]) -> None:
+        self._waiting = {}
+        for run in runs:
             if run["station"] in self._index:
                 waiting = self._waiting.setdefault(run["station"], {})
                 waiting[tuple(run["times"])] = run["first"], run["values"]
+
+    def restore_state(self, state: State) -> None:
+        """Replace all that is held. Stations may have come and gone."""
+        self._table, self._hour = None, state.get("hour", 0)
+        self.newest = np.full(len(self._index), np.nan)
+        self.restore_waiting(state.get("waiting", ()))
         if state.get("table") is not None:
             moves, self._table = StationMoves(state["stations"], list(self._index)), self._empty()
             moves.carry(state["table"], self._table)

@@ -16,7 +16,9 @@ class Site:
     """One station with cut-out at 25 m/s and restart at 22."""
 
     def __init__(self):
-        self.alerts = Alerting(line_of_stations(1), AlertSettings(peak_factor=1), "model")
+        self.alerts = Alerting(
+            line_of_stations(1), AlertSettings(peak_factor=1, warning=0.5), "model"
+        )
         self.history = History(1, 10)
         self.records = []
 
@@ -117,3 +119,10 @@ def test_a_sites_own_limits_override_the_networks(site, network, expected):
 def test_a_sites_restart_above_the_networks_cut_out_is_refused():
     with pytest.raises(InputError, match="station 'S0': restart 26 is above cut_out 25"):
         Thresholds.of(line_of_stations(1, restart=26), AlertSettings())
+
+
+@pytest.mark.parametrize(
+    ("given", "warning"), [({}, 0.25), ({"watch": "0.4"}, 0.4), ({"warning": 0.15}, 0.15)]
+)
+def test_warning_is_a_quarter_unless_it_or_a_higher_watch_is_set(given, warning):
+    assert AlertSettings(**given).warning == warning

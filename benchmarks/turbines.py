@@ -1,0 +1,100 @@
+"""Ten-minute wind against its own hourly means, and alerts against real stops and a speed rule.
+
+    python -m benchmarks.turbines [skill] [stops] [limits] [farm]
+
+It runs the command as a user would, and the outside scorers judge what that wrote.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.support import SHARED, observation_files, report
+from streamwind.engine.engine import Engine
+from streamwind.engine.issue import Issue
+from streamwind.engine.settings import EngineSettings
+from streamwind.network import Network
+from streamwind.readers import read_observations, read_stations, readings_of
+from streamwind.replay.run import replayed
+
+NREL, HAUTE_BORNE = "nrel_turbine_2010_2015", "haute_borne_2014"
+LIMITS = {NREL: 20, HAUTE_BORNE: 15}
+WARM_UP = 720  # hours, as the scorers have it
+
+
+def run(*arguments) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def replay(dataset: str, observations: Path, out: Path, *options) -> Path:
+    if not out.exists():
+        levels = run(SHARED / "verify.py", "--levels").strip()
+        stations = SHARED / "data" / dataset / "stations.csv"
+        arguments = "--stations", stations, "--model", "adaptive", "--quantiles", levels
+        run("-m", "streamwind", "replay", observations, *arguments, "--out", out, *options)
+    return out
+
+
+def with_limit(dataset: str, folder: Path) -> Path:
+    """A limit changes no quantile, so this replay serves for skill too."""
+    (records,) = observation_files(dataset)
+    return replay(dataset, records, folder / dataset, "--cut-out", LIMITS[dataset])
+
+
+def skill(folder: Path) -> None:
+    for dataset in LIMITS:
+        hours = folder / f"{dataset}.csv"
+        hours.write_text(run("-m", "streamwind", "convert", *observation_files(dataset)))
+        rival = replay(dataset, hours, folder / f"{dataset}-hourly") / "forecasts.parquet"
+        ours = with_limit(dataset, folder) / "forecasts.parquet"
+        print(f"{dataset}, against its hourly means")
+        print(run(SHARED / "verify.py", hours, ours, "--against", rival), flush=True)
+
+
+def limits(folder: Path) -> None:
+    for dataset, limit in LIMITS.items():
+        alerts = with_limit(dataset, folder) / "alerts.jsonl"
+        scorer = SHARED / "verify_alerts.py", *observation_files(dataset), alerts
+        print(f"{dataset}, at {limit} m/s\n{run(*scorer, '--limit', limit)}", flush=True)
+
+
+def stops(folder: Path) -> None:
+    (records,) = observation_files(NREL)
+    alerts = replay(NREL, records, folder / "stops") / "alerts.jsonl"
+    scorer = SHARED / "verify_alerts.py", records, alerts
+    print(
+        f"{NREL}, real stops\n{run(*scorer, '--stops', records.with_name('stops.csv'))}", flush=True
+    )
+
+
+def farm(_: Path) -> None:
+    """How often the joint samples' 90% interval holds the mean of the turbines' wind."""
+    network = Network("farm", read_stations(SHARED / "data" / HAUTE_BORNE / "stations.csv"))
+    records = read_observations(observation_files(HAUTE_BORNE)).records
+    engine, means, bounds = Engine(network, EngineSettings(models=["adaptive"])), {}, {}
+    for issue in replayed(engine, readings_of(records, network)):
+        if isinstance(issue, Issue):
+            means[issue.hour] = issue.readings.speed.mean()
+            samples = issue.forecasts["adaptive"].samples(400).mean(axis=2)
+            bounds[issue.hour] = np.quantile(samples, [0.05, 0.95], axis=0, method="weibull")
+    hours = np.array(list(bounds)[WARM_UP:])
+    for row, (low, high) in enumerate(np.array([bounds[hour] for hour in hours]).T):
+        outcome = pd.Series(means).reindex(hours + row + 1).to_numpy()
+        covered = ((low <= outcome) & (outcome <= high))[np.isfinite(outcome)].mean()
+        report(f"The farm's 90% interval at {row + 1} h covers", covered, 0.87, 0.93)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (stops, limits, skill, farm)}
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or parts:
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
