@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -57,7 +58,8 @@ def is_open_meteo_table(table: Table) -> bool:
 
 def open_meteo_table(table: Table, speed_key: str | None, date_order: str | None) -> list[Answer]:
     """The lines above the header give each location's position and offset from UTC."""
-    titles = [re.fullmatch(r"(.*?)(?: ?\((.*)\))?", name, re.DOTALL) for name in table.names]
+    names = (normalize("NFKC", name).lower().replace(" ", "_") for name in table.names)
+    titles = [re.fullmatch(r"(.*?)(?:_?\((.*)\))?", name, re.DOTALL) for name in names]
     units = {title[1]: title[2] for title in titles if title}
     columns = {
         title[1]: _numbers(table.cells(index))

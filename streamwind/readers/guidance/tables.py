@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from streamwind.arrays import Floats, Ints
 from streamwind.errors import InputError
@@ -12,9 +13,9 @@ from streamwind.readers.columns.find_station import named_station_column
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindColumns, WindSearch
 from streamwind.readers.columns.labels import Label, label, words
-from streamwind.readers.diagnostics import NoWindError, ReadReport, quoted
+from streamwind.readers.diagnostics import NoWindError, ReadReport, line_numbers, quoted
 from streamwind.readers.files.table import Table
-from streamwind.readers.guidance.steps import Request, Steps
+from streamwind.readers.guidance.steps import TIMES, Request, Steps, pool_members
 from streamwind.readers.providers.catalogue import GENERAL
 from streamwind.readers.values.identifiers import station_codes
 from streamwind.readers.values.row_filter import RowFilter, require_rows
@@ -30,9 +31,12 @@ _NAMES = {
     rf"|(issued?|analysis){_WHEN}",
     "available_time": rf"(avail(able|ability)?|published|received){_WHEN}",
     "lead": r"(lead(time)?|horizon|step)(h|hr|hours?)?|forecasthours?|fhr|fxx",
+    "member": r"(ens(emble)?)?member(id|number)?|reali[sz]ation",
     "spread": r"(wind)?(speed)?(ens(emble)?)?spread.*",
 }
 _OTHER = Label("other")
+# Two series in one table make half of its rows second values; by judgement, corrections never do.
+_MOST_CORRECTED = 0.25
 
 
 def read_table(table: Table, stem: str, report: ReadReport, request: Request) -> list[Steps]:
@@ -76,8 +80,25 @@ class _Parser:
                 values["spread"] = self._spread(wind)
             of_row = np.array([wind.station] if wind.station else names, dtype=object)[station]
             columns = {"line": table.lines, "station": of_row, **times, **values}
-            parts.append(Steps.of(self._report, **{k: v[usable.kept] for k, v in columns.items()}))
+            rows = Steps.of(self._report, **{k: v[usable.kept] for k, v in columns.items()}).rows
+            parts.append(Steps(self._one_row_a_step(rows), self._report))
         return parts
+
+    def _one_row_a_step(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """An ensemble's members are pooled. Anything else that multiplies the rows is refused."""
+        step = [*TIMES, "station"]
+        if (index := self._named.get("member")) is not None:
+            self._report.note("spread", f"of the members in {quoted(self._table.names[index])}")
+            return pool_members(rows, step).assign(line=rows.groupby(step)["line"].min().to_numpy())
+        distinct = rows.drop_duplicates([*step, "speed"])
+        again = distinct.loc[distinct.duplicated(step), "line"].to_numpy()
+        if len(again) > max(1, _MOST_CORRECTED * len(distinct)):
+            raise InputError(
+                f"many rows give a second speed for one run, station and time: "
+                f"{line_numbers(again)}; if a column tells stations apart, give --station-column, "
+                "and otherwise keep one height and one model"
+            )
+        return rows
 
     def _run_time(self) -> Floats:
         if "run_time" not in self._named:

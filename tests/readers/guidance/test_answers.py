@@ -58,7 +58,7 @@ def test_a_table_of_several_places_with_days_below(read):
     text = (
         "location_id,latitude,longitude,elevation,utc_offset_seconds,timezone\n"
         "0,52.5,13.4,38,3600,Europe/Berlin\n1,51.5,-0.1,25,0,Europe/London\n\n"
-        "location_id,time,wind_speed_10m (m/s)\n"
+        "location_id,Time,Wind speed 10m (m/s)\n"
         "0,2024-01-01T01:00,1\n0,2024-01-01T02:00,2\n1,2024-01-01T00:00,3\n1,2024-01-01T01:00,4\n\n"
         "location_id,time,wind_speed_10m_max (m/s)\n0,2024-01-01,9\n1,2024-01-01,9\n"
     )

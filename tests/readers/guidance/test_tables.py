@@ -68,6 +68,16 @@ def test_other_names_units_and_clocks_are_understood(read):
     assert (found.speeds, found.spreads, found.stations[0]) == ([10, 5], [1, 2], "007")
 
 
+def test_several_rows_for_a_step_are_members_or_stations_or_a_mistake(read, refusal):
+    steps = [(hour, k) for hour in (6, 7) for k in (1, 2, 3)]
+    body = "".join(f"2024-01-01 00:00,2024-01-01 0{hour}:00,{k},{hour + k}\n" for hour, k in steps)
+    found = read(f"run_time,time,member,speed\n{body}", delay=4)
+    assert (found.speeds, found.spreads) == ([8, 9], [1, 1])
+    unclear = f"run_time,time,point,speed\n{body}"
+    assert "lines 3-4, 6-7; if a column tells stations apart" in refusal(unclear, delay=4)
+    assert {*read(unclear, delay=4, station_column="point").stations} == {"1", "2", "3"}
+
+
 def test_a_daily_runs_time_may_be_a_bare_date(read):
     found = read("run_time,time,speed\n2024-01-01,2024-01-01 06:00,5\n", delay=4)
     assert found.runs == ["2024-01-01 00:00"]
