@@ -22,13 +22,17 @@ _OBS_HELP = "OBS are files, archives or folders of observations, as they were do
 _OPTIONS = {
     "timezone": ("ZONE", "Of times that name none: Europe/Berlin, UTC-6.  [default: UTC]"),
     "unit": ("UNIT", "Of speeds that name none: m/s, kn, km/h, mph.  [default: m/s]"),
+    "direction_unit": ("UNIT", "degrees, tens, 32nds, sixteenths, eighths or radians."),
     "stamp": ("start|end", "Which end of its interval a time marks.  [default: end]"),
     "date_order": ("dmy|mdy", "Whether 03/04/2024 is in April (dmy) or March (mdy)."),
     "station": ("NAME", "For a file with no station column.  [default: the file's name]"),
-    "speed_column": ("NAME", "The mean speed. With a *, as in 'ws_*', each match is a station."),
+    "speed_column": (
+        "NAME",
+        "The mean speed. With a *, as in 'ws_*', each match is a station. Or 'u,v'.",
+    ),
     "direction_column": ("NAME", "The direction that the wind comes from."),
     "time_column": ("NAME", "The time; or several, as in 'date,hour'."),
-    "station_column": ("NAME", "The station's identifier."),
+    "station_column": ("NAME", "The station's identifier; or several, as in 'site,height'."),
     "power_column": ("NAME", "A turbine's active power, in kW unless its name says W or MW."),
 }
 

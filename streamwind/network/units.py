@@ -46,6 +46,16 @@ UNITS = (
     TENTHS,
 )
 
+# How many of each unit of direction make a full turn.
+DIRECTION_UNITS = {
+    "degrees": 360,
+    "tens": 36,
+    "32nds": 32,
+    "sixteenths": 16,
+    "eighths": 8,
+    "radians": 2 * np.pi,
+}
+
 
 @lru_cache(1024)
 def find_unit(text: str) -> Unit | None:
@@ -55,7 +65,8 @@ def find_unit(text: str) -> Unit | None:
     ['kn', 'm/s', 'mph']
     """
     plain = unicodedata.normalize("NFKC", text).casefold()
-    plain = re.sub(r"[\s_*^·−-]|\.(?!\d)", "", plain)
+    # The WMO's and UDUNITS' vocabularies put their name first, as in wmoUnit:km_h-1.
+    plain = re.sub(r"^\w*units?:|[\s_*^·−-]|\.(?!\d)", "", plain)
     return next((unit for unit in UNITS if re.fullmatch(unit.spellings, plain)), None)
 
 
@@ -75,6 +86,16 @@ def clean_speed(values: ArrayLike, unit: Unit = METRES_PER_SECOND) -> Floats:
     # 99.9 km/h is an ordinary storm; 99.9 knots or mph is far more often a code than a hurricane.
     code = ((given == 99.9) | (given == 99.99)) & (speed > 40)
     return np.where((speed >= 0) & (speed <= FASTEST) & ~code, np.abs(speed), np.nan)
+
+
+def wind_of_components(east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    """The speed, and the direction that the wind comes from; a calm has none.
+
+    >>> wind_of_components(np.array([3.0]), np.array([0.0]))
+    (array([3.]), array([270.]))
+    """
+    speed = np.hypot(east, north)
+    return speed, np.where(speed > 0, np.degrees(np.arctan2(-east, -north)) % 360, np.nan)
 
 
 def clean_direction(values: ArrayLike) -> Floats:

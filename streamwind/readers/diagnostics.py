@@ -44,17 +44,29 @@ def damage_in(kind: str) -> Iterator[None]:
 
 @dataclass
 class ReadReport:
-    """One table's account. `facts` are by topic; `dropped` holds line numbers by reason."""
+    """One table's account. `facts` are by topic; `dropped` holds line numbers by reason.
+
+    `assumptions` are the warnings, and the facts that nothing settled and that could be wrong.
+    """
 
     place: str
     facts: dict[str, str] = field(default_factory=dict)
     dropped: dict[str, Ints] = field(default_factory=dict)
     kept: int | None = None
+    assumptions: list[str] = field(default_factory=list)
 
     def note(self, topic: str, fact: str) -> None:
         known = self.facts.get(topic)
         if known is None or fact not in known:
             self.facts[topic] = f"{known}; {fact}" if known else fact
+
+    def assume(self, topic: str, fact: str) -> None:
+        self.note(topic, fact)
+        if (line := fact if topic == "warning" else f"{topic}: {fact}") not in self.assumptions:
+            self.assumptions.append(line)
+
+    def warn(self, fact: str) -> None:
+        self.assume("warning", fact)
 
     def drop(self, reason: str, lines: Ints) -> None:
         if len(lines):
@@ -68,6 +80,18 @@ class ReadReport:
         for reason, lines in self.dropped.items():
             facts.append(("dropped", f"{len(lines):,} {reason}: {line_numbers(lines)}"))
         return [self.place, *(f"  {topic:<10} {fact}" for topic, fact in facts)]
+
+
+def assumptions_of(reports: Iterable[ReadReport]) -> list[str]:
+    """Each assumption once, after the place or places that it was made in."""
+    places: dict[str, list[str]] = {}
+    for report in reports:
+        for line in report.assumptions:
+            places.setdefault(line, []).append(report.place)
+    return [
+        where[0] + f" and {len(where) - 1:,} more" * (len(where) > 1) + f": {line}"
+        for line, where in places.items()
+    ]
 
 
 def line_numbers(lines: Ints) -> str:

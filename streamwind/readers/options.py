@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from streamwind.errors import InputError
-from streamwind.network.units import parse_unit
+from streamwind.network.units import DIRECTION_UNITS, parse_unit
 from streamwind.readers.timezones import parse_zone
 
 
@@ -13,6 +13,7 @@ class ReadOptions:
 
     timezone: str | None = None
     unit: str | None = None
+    direction_unit: str | None = None
     stamp: str | None = None
     date_order: str | None = None
     station: str | None = None
@@ -27,6 +28,11 @@ class ReadOptions:
             raise InputError(f"--stamp must be start or end, not {self.stamp!r}")
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f"--date-order must be dmy, mdy or ymd, not {self.date_order!r}")
+        if self.direction_unit not in (None, *DIRECTION_UNITS):
+            known = ", ".join(DIRECTION_UNITS)
+            raise InputError(
+                f"--direction-unit must be one of {known}, not {self.direction_unit!r}"
+            )
         if self.unit is not None:
             parse_unit(self.unit)
         if self.timezone is not None:

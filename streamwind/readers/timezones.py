@@ -10,7 +10,7 @@ import pandas as pd
 
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
-from streamwind.readers.diagnostics import quoted
+from streamwind.readers.diagnostics import ReadReport, quoted
 
 OFFSET = r"(?:UTC|GMT) ?[-+−] ?\d\d?(?::?\d\d)?"
 REGION = r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[A-Z][\w/+-]+"
@@ -36,9 +36,30 @@ _HOURS_EAST = {
     "pst": -8,
     "hst": -10,
 }
-_LOCAL = """local locale lokal lokale lokalzeit ortszeit местное oficial normaltid standard
-lst lt ldt cst ist pacific eastern"""
-LOCAL_WORDS = {*_LOCAL.split(), *(name for name, hours in _HOURS_EAST.items() if hours)}
+# Words for a clock that is not UTC, in lower case and without accents. Most are stems.
+_LOCAL = r"""lo[ck]a+l\w{0,5} ortszeit paikalli\w* miejscow\w* mistni\w* miestn\w* helyi yerel
+kohalik setempat местн\w* місцев\w* московск\w* τοπικ\w*
+\w*(当地|當地|本地|現地|地方|北京|日本|현지|標準)\w*
+(normal|standard|sommer|sommar|zomer|[wv]inter|kesa|talvi)(tid|tijd|zeit|aika) standard daylight
+oficial legale? civile? solare? pacific eastern mountain peninsular brasilia l[sd]?t cst ist"""
+LOCAL_WORD = re.compile(
+    "|".join([*_LOCAL.split(), *(n for n, east in _HOURS_EAST.items() if east)])
+)
+# Most zones are abbreviated like AKST or NZDT, and so are some words.
+ABBREVIATION = (
+    r"(?<![A-Za-z])(?!(?:LA|TE|LI|EA|WE|GU|PO|DI|HI|G)ST(?![A-Za-z]))"
+    r"(?:[A-Z]{1,2}[SD]T|[CE]ET|MES?Z|LT|MSK|WI(?:B|TA|T)|H[NA][EPRC]|HOA"
+    r"|(?:AR|BR|CL|CO|PE|HK|SG|PH|IC|TR|EA|WA)T)(?![A-Za-z])"
+)
+_HOUR, _DAY = 3600, 86400
+# With more lost hours than this in a year, one may fall on the spring's change by chance.
+_FEW_HOLES = 50
+# One zone for each rule of summer time that many stations follow.
+_SUMMER_TIME = (
+    *("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York"),
+    *("Australia/Sydney", "Pacific/Auckland", "America/Santiago", "America/Sao_Paulo"),
+    *("Asia/Jerusalem", "Africa/Cairo", "America/Mexico_City", "Atlantic/Azores"),
+)
 
 
 def seconds_east(name: str) -> float:
@@ -67,6 +88,56 @@ def parse_zone(name: str) -> tzinfo:
 @cache
 def _zones() -> dict[str, str]:
     return {key.casefold(): key for key in available_timezones()}
+
+
+def check_clock_changes(rows: pd.DataFrame, report: ReadReport) -> None:
+    """Times in UTC don't repeat or skip just the hour that local clocks do.
+
+    `rows` has station, clock and speed, by line. A repeat is refused, and a gap is warned of.
+    """
+    clock = rows["clock"].to_numpy()
+    times = np.sort(pd.unique(clock))
+    times = times[~np.isnan(times)]
+    # Clocks change between 23:00 and 04:00, from Thursday night to Sunday morning.
+    nights = times[((times + _HOUR) % _DAY < 5 * _HOUR) & (times // _DAY % 7 < 4)]
+    if len(times) < len(rows) and len(repeats := _repeats(rows[rows["clock"].isin(nights)])):
+        zone, twice = _clock_changes(repeats["clock"].to_numpy(), back=True)
+        if twice.any() and 2 * twice.sum() >= len(_repeats(rows)):
+            raise InputError(
+                f"line {repeats.index[twice.argmax()]} repeats the hour in which the clocks of "
+                f"{zone} went back, so its times may be local; give --timezone that zone, "
+                "or your own, or else UTC"
+            )
+    gaps = np.diff(times)
+    holes = times[1:][(gaps > _HOUR) & (gaps <= 2 * _HOUR)] - _HOUR
+    if 0 < len(holes) <= _FEW_HOLES * (1 + (times[-1] - times[0]) // (365 * _DAY)):
+        zone, skipped = _clock_changes(holes, back=False)
+        if skipped.any():
+            report.warn(
+                f"it lacks the hour that clocks skipped in {zone}: if local, give --timezone"
+            )
+
+
+def _repeats(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that give a station's time another speed."""
+    rows = rows.dropna().drop_duplicates()
+    return rows[rows.duplicated(["station", "clock"])]
+
+
+def _clock_changes(clock: Floats, back: bool) -> tuple[str, Bools]:
+    """The zone that repeats (`back`) or skips the most of these times, and which those are."""
+    times = pd.DatetimeIndex(clock.astype("datetime64[s]"))
+    summer = np.ones(len(times), bool)
+    lost = {
+        zone: (
+            times.tz_localize(zone, "NaT", "shift_forward")
+            if back
+            else times.tz_localize(zone, summer, "NaT")
+        ).isna()
+        for zone in _SUMMER_TIME
+    }
+    zone = max(lost, key=lambda zone: lost[zone].sum())
+    return zone, lost[zone]
 
 
 def to_utc(clock: Floats, zone: tzinfo, station: Ints) -> tuple[Floats, Bools]:

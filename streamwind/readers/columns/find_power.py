@@ -8,7 +8,7 @@ from streamwind.readers.columns.labels import PERIOD, words
 from streamwind.readers.columns.vocabulary import ACTIVE, KINDS, NOT_OUTPUT, OF_OUTPUT, POWER
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
-from streamwind.readers.providers.catalogue import Provider
+from streamwind.readers.providers.provider import Provider
 
 # `words` would part "kW" into two.
 _CASED_UNIT = re.compile(r"[kKM]W(?![a-z])|[kKM](Wh|VA[rR]?|var)")
@@ -58,7 +58,7 @@ class PowerSearch:
             return best[0]
         if unclear := best or unsure:
             names = quoted(*(self._table.names[index] for index in unclear))
-            self._report.note(
+            self._report.assume(
                 "power", f"left out: {names} may be the turbine's; choose with --power-column"
             )
         return None

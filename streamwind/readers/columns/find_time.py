@@ -149,9 +149,12 @@ class _Search:
             return self._joined([year, month, day], named=True)
         # With the year last, the order of day and month is settled like that of any date.
         for ranges in ((_YEAR, _MONTH, _DAY), (_DAY, _DAY, _YEAR)):
-            for run in (self._free[i : i + 3] for i in range(len(self._free) - 2)):
+            # Of the columns that the user chose, the last is the time of day.
+            for run in (self._free[i : i + 3] for i in range(len(self._free) - 2 - self._chosen)):
                 if all(map(self._fits, run, ranges)):
                     return self._joined(run, named=False)
+        if self._chosen and len(self._free) > 2 and self._fits(self._free[0], _YEAR):
+            return self._free[:2], _ordinal_dates(*map(self._table.cells, self._free[:2]))
         return None
 
     def _joined(self, indices: list[int], named: bool) -> tuple[list[int], Cells]:
@@ -180,6 +183,7 @@ class _Search:
             if self._roles[i] == "minute"
             or (i == hours[0] + 1 and self._table.names[i].lower() in ("mm", "min"))
             or (i == hours[0] + 1 and not named and self._fits(i, r"[0-5]?[05]"))
+            or (self._chosen and i != hours[0] and self._fits(i, r"[0-5]?\d"))
         ]
         return hours[:1] + minutes[:1]
 

@@ -1,36 +1,38 @@
 """Which columns hold speed, direction and gust: of the file's stations, or each of its own."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from streamwind.errors import InputError
-from streamwind.network.units import FASTEST
+from streamwind.readers.columns.components import component_pairs, is_signed
+from streamwind.readers.columns.find_direction import best_vanes, is_relative, unnamed_vanes
 from streamwind.readers.columns.labels import Label, words
-from streamwind.readers.columns.vocabulary import IDENTIFIER, NACELLE, RELATIVE, SENSOR, VALUE
+from streamwind.readers.columns.wide_stations import (
+    are_sensors,
+    stations_of_bare_names,
+    stations_of_speeds,
+)
 from streamwind.readers.diagnostics import NoWindError, listed, quoted
 from streamwind.readers.files.table import Table
 from streamwind.readers.options import ReadOptions
-from streamwind.readers.providers.catalogue import Provider
+from streamwind.readers.providers.provider import Provider
 
-# The share of an unnamed column that must be possible speeds; by judgement, to allow for spikes.
-_LEAST_POSSIBLE = 0.95
-# Masts reach about 200 m, and lidars report round heights up to 500 m. Higher numbers are stations.
-_HIGHEST_MAST, _HIGHEST_LIDAR = 200, 500
-# A turbine yaws once it is some 10° off the wind. The rest is a margin, by judgement, for calms.
-_AHEAD, _LEAST_AHEAD, _LEAST_TO_THE_LEFT = 45, 0.6, 0.1
+_UNDER_WAY = re.compile("heading|course|cog|sog|ship|vessel")
 
 
 @dataclass(frozen=True)
 class WindColumns:
-    """`station` is set in a wide table, where each station has columns of its own."""
+    """`station` is set in a wide table, where each station has columns of its own.
+
+    With `northward`, that and `speed` are components. A `doubt` is for the user to be warned of.
+    """
 
     speed: int
     direction: int | None = None
     gust: int | None = None
     station: str | None = None
+    northward: int | None = None
+    doubt: str | None = None
 
 
 class WindSearch:
@@ -52,92 +54,135 @@ class WindSearch:
         table, given = self._table, options.speed_column
         if given and "*" in given and not table.find(given):
             return self._wide(self._matching(given, "--speed-column"), options)
-        speeds = self._candidates("speed")
+        if components := self._components(given):
+            return components
+        speeds = self._speeds()
         if given:
             absent = InputError if speeds else NoWindError
             speeds = [table.index(given, "--speed-column", absent)]
         if len(speeds) == 1:
-            return [
-                WindColumns(speeds[0], self._direction(speeds[0], options), self._gust(speeds[0]))
-            ]
-        if not self._long and (stations := self._stations(speeds)):
-            return self._wide(stations, options)
+            return [self._single(speeds[0], options)]
+        labels, free, known = self._labels, self._free, self._known_language
+        if not self._long and speeds:
+            if stations := stations_of_speeds(table, labels, speeds, free, known):
+                return self._wide(stations, options)
+        elif not self._long and (stations := stations_of_bare_names(table, labels, free, known)):
+            doubt = "no column is named as wind, so each is taken for a station's speed"
+            doubt += "; --speed-column '*' confirms that, and a name picks one"
+            return [replace(wind, doubt=doubt) for wind in self._wide(stations, options)]
 
-        wide = "" if self._long else " (or a pattern, like 'ws_*', if each is a station)"
+        wide = "" if self._long else " (or a pattern, like 'ws_*' or '*', if each is a station)"
         if not speeds:
             raise NoWindError(
                 f"no column is known to be wind speed among {quoted(*table.names)}; "
                 f"name it with --speed-column{wide}"
             )
-        vanes = self._candidates("direction") if not options.direction_column else []
+        vanes = [] if options.direction_column else self._vanes(speeds[0])
         also = f", and --direction-column among {self._names(vanes)}" if len(vanes) > 1 else ""
         raise InputError(
             f"several columns could be the wind speed: {self._names(speeds)}; "
             f"choose with --speed-column{wide}{also}"
         )
 
-    def _having(self, role: str) -> list[int]:
-        return [i for i in self._free if self._labels[i].role == role]
+    def _components(self, given: str | None) -> list[WindColumns]:
+        """The pair that was named; or the table's own, if it has no speed."""
+        table, pairs = self._table, component_pairs(self._table, self._free)
+        if given and not table.find(given) and given.count(",") == 1:
+            columns = [table.find(name) for name in given.split(",")]
+            if all(len(found) == 1 for found in columns):
+                return [WindColumns(columns[0][0], northward=columns[1][0])]
+        if given:
+            named = [p for p in pairs if {*p} & {*table.find(given)} and is_signed(table, p)]
+            return [WindColumns(east, northward=north) for east, north in named[:1]]
+        self._free = [i for i in self._free if not any(i in pair for pair in pairs)]
+        if not pairs or any(self._labels[i].rank for i in self._speeds()):
+            return []
+        if len(pairs) == 1:
+            ((east, north),) = pairs
+            return [WindColumns(east, gust=self._gust(east), northward=north)]
+        if (
+            not self._long
+            and len({*pairs.values()}) == len(pairs)
+            and not are_sensors(pairs.values())
+        ):
+            return [WindColumns(e, station=name, northward=n) for (e, n), name in pairs.items()]
+        choices = quoted(*(",".join(table.names[i] for i in pair) for pair in pairs))
+        raise InputError(
+            f"it has several pairs of components: {choices}; choose with --speed-column"
+        )
 
-    def _candidates(self, role: str) -> list[int]:
-        """The columns of a role among which nothing in their names can decide."""
-        labels, names = self._labels, self._table.names
-        found = [i for i in self._having(role) if not self._is_relative(i)]
-        for name in self._provider.columns:
-            if known := [i for i in found if names[i] == name]:
-                return known
-        # "Wind speed" beats "Wind speed, sensor 2", and a mean beats a sample.
-        preferences = {i: (labels[i].rank, not labels[i].rest) for i in found}
-        best = max(preferences.values(), default=None)
-        found = [i for i in found if preferences[i] == best]
-        means = {labels[i].rest for i in found if labels[i].mean}
-        return [i for i in found if labels[i].mean or labels[i].rest not in means]
-
-    def _direction(self, speed: int, options: ReadOptions) -> int | None:
-        if options.direction_column:
-            return self._table.index(options.direction_column, "--direction-column")
-        vanes = [i for i in self._candidates("direction") if i != speed]
-        if len(vanes) > 1 and len(own := self._beside(speed, "direction")) == 1:
-            return own[0]
+    def _single(self, speed: int, options: ReadOptions) -> WindColumns:
+        table, labels = self._table, self._labels
+        wind = WindColumns(speed, gust=self._gust(speed))
+        moving = [n for n in table.names if any(map(_UNDER_WAY.fullmatch, words(n)))]
+        if moving and not labels[speed].wind and not options.speed_column:
+            doubt = f"beside {quoted(moving[0])}, {self._names([speed])} may be a vehicle's speed"
+            wind = replace(wind, doubt=f"{doubt}; --speed-column settles it")
+        if option := options.direction_column:
+            return replace(wind, direction=table.index(option, "--direction-column"))
+        vanes = self._vanes(speed)
         if len(vanes) > 1:
             raise InputError(
                 f"several columns could be the wind direction: {self._names(vanes)}; "
                 "choose with --direction-column"
             )
-        return vanes[0] if vanes else None
+        if not vanes:
+            sure, possible = unnamed_vanes(table, labels, speed, self._free)
+            if len(sure) == 1:
+                vanes = sure
+            elif sure or possible:
+                doubt = f"{self._names(sure or possible)} may be the wind's direction"
+                return replace(wind, doubt=f"{doubt}; --direction-column reads it")
+        return replace(wind, direction=next(iter(vanes), None))
+
+    def _having(self, role: str) -> list[int]:
+        found = [i for i in self._free if self._labels[i].role == role]
+        return [i for i in found if role != "direction" or not is_relative(self._table, i)]
+
+    def _speeds(self) -> list[int]:
+        """A bare "speed" does not beat a column of numbers that is called "wind"."""
+        labels, found = self._labels, self._candidates("speed")
+        if len(found) != 1 or labels[found[0]].wind or self._of_the_provider(found):
+            return found
+        winds = [i for i in self._having("speed") if labels[i].wind and not labels[i].rest]
+        return found + [i for i in winds if self._table.sample(i).mostly(r"[\d.,]+.{0,6}")]
+
+    def _of_the_provider(self, found: list[int]) -> list[int]:
+        for name in self._provider.columns:
+            if known := [i for i in found if self._table.names[i] == name]:
+                return known
+        return []
+
+    def _candidates(self, role: str) -> list[int]:
+        """The columns of a role among which nothing in their names can decide."""
+        labels, found = self._labels, self._having(role)
+        if known := self._of_the_provider(found):
+            return known
+        # "Wind speed" beats "Wind speed, sensor 2", and a mean beats a sample.
+        preferences = {i: (labels[i].rank, not labels[i].rest) for i in found}
+        best = max(preferences.values(), default=None)
+        found = [i for i in found if preferences[i] == best]
+        means = {labels[i].rest for i in found if labels[i].mean}
+        found = [i for i in found if labels[i].mean or labels[i].rest not in means]
+        units = {labels[i].unit for i in found}
+        if len({labels[i].rest for i in found}) == 1 and len(units - {None}) == len(found):
+            # One sensor in several units: that with the most distinct values is the least rounded.
+            return [max(found, key=lambda i: len(self._table.sample(i).texts))]
+        return found
+
+    def _vanes(self, speed: int) -> list[int]:
+        """The speed's own vane, or else the best of those that no name decides among."""
+        vanes = [i for i in self._candidates("direction") if i != speed]
+        return best_vanes(self._table, self._labels, speed, vanes) if len(vanes) > 1 else vanes
 
     def _gust(self, speed: int) -> int | None:
         """Only that of the speed's own anemometer."""
         gusts = [i for i in self._candidates("gust") if i != speed]
         if len(gusts) == 1 and self._candidates("speed") in ([], [speed]):
             return gusts[0]
-        return next(iter(self._beside(speed, "gust")), None)
-
-    def _beside(self, speed: int, role: str) -> list[int]:
-        rest = words(self._labels[speed].rest)
-        found = [
-            i for i in self._having(role) if i != speed and words(self._labels[i].rest) == rest
-        ]
-        found = [i for i in found if not self._is_relative(i)]
-        return sorted(found, key=lambda i: -self._labels[i].rank)
-
-    def _is_relative(self, index: int) -> bool:
-        """Whether a direction is a turbine's vane, which measures from the nacelle's heading."""
-        if self._labels[index].role != "direction":
-            return False
-        names = [words(name) for name in self._table.names]
-        own = names.pop(index)
-        if any(map(RELATIVE.fullmatch, own)):
-            return True
-        if not any(NACELLE.fullmatch(word) for name in names for word in name):
-            return False
-        sample = self._table.sample(index)
-        angles = sample.numbers()[sample.codes]
-        angles = angles[(abs(angles) <= 360) & ~np.isin(angles, (-99, -99.9, -99.99))]
-        # Seen from the nacelle the wind is ahead: a little to the left as often as to the right.
-        left = ((angles < 0) & (angles > -_AHEAD)).sum() > _LEAST_TO_THE_LEFT * len(angles)
-        ahead = (abs((angles + 180) % 360 - 180) < _AHEAD).sum() > _LEAST_AHEAD * len(angles)
-        return bool(ahead and (left or "vane" in own))
+        labels, rest = self._labels, words(self._labels[speed].rest)
+        own = [i for i in self._having("gust") if i != speed and words(labels[i].rest) == rest]
+        return max(own, key=lambda i: labels[i].rank, default=None)
 
     def _matching(self, pattern: str, option: str) -> dict[str, int]:
         before, _, after = map(re.escape, pattern.partition("*"))
@@ -150,40 +195,6 @@ class WindSearch:
         if len(found) < sum(map(bool, matches.values())):
             raise InputError(f"{option}: {quoted(pattern)} fits two columns of the same name")
         return found
-
-    def _stations(self, speeds: list[int]) -> dict[str, int]:
-        """Each station's speed column, if the names are those of stations and not of sensors."""
-        labels, names = self._labels, self._table.names
-        if speeds:
-            found = {labels[i].rest: i for i in speeds}
-            # With only units to go by, every column must be a speed and have a name.
-            sure = all(labels[i].rank for i in speeds) or (
-                speeds == [i for i in self._free if names[i]] and all(map(self._is_name, found))
-            )
-            stations = sure and len(found) == len(speeds) and not _are_sensors(found)
-            return found if stations else {}
-        columns = [i for i in self._free if names[i]]
-        found = {names[i]: i for i in columns}
-        plain = all(labels[i].role not in ("other", "direction", "gust") for i in columns)
-        plain &= all(map(self._is_name, found))
-        plain &= not any(re.search(r"[(\[°%]|^column \d", name) for name in found)
-        plain &= not any(
-            VALUE.fullmatch(n.lower()) or IDENTIFIER.fullmatch(n.lower()) for n in found
-        )
-        if plain and len(found) == len(columns) > 1 and all(map(self._could_be_speed, columns)):
-            return found
-        return {}
-
-    def _is_name(self, text: str) -> bool:
-        """In a language that we don't know, two words may well be mean and gust."""
-        return self._known_language or text.isupper() or text.isdigit()
-
-    def _could_be_speed(self, index: int) -> bool:
-        sample = self._table.sample(index)
-        values = sample.numbers()
-        missing = sample.matching(r"(?i)|n/?a|nan|null|m|-*|-?9{2,}([.,][09]+)?")
-        possible = missing | ((values >= 0) & (values <= FASTEST))
-        return bool(possible[sample.codes].mean() > _LEAST_POSSIBLE)
 
     def _wide(self, speeds: dict[str, int], options: ReadOptions) -> list[WindColumns]:
         vanes = {}
@@ -206,16 +217,3 @@ class WindSearch:
         if len(set(names)) == len(names):
             return quoted(*names)
         return listed(f"{quoted(self._table.names[i])} (number {i + 1})" for i in indices)
-
-
-def _are_sensors(rests: Collection[str]) -> bool:
-    """Whether what tells columns apart is a height, a boom or a channel."""
-    if all(rest.isascii() and rest.isdigit() for rest in rests):
-        return all(
-            n <= _HIGHEST_MAST or (n <= _HIGHEST_LIDAR and n % 10 == 0) for n in map(int, rests)
-        )
-    return {*rests} <= {*"NSEW"} or any(
-        re.search(r"\d ?(m|ft)(?![a-z])|^Ch\d", rest)
-        or all(word[0].isdigit() or SENSOR.fullmatch(word) for word in words(rest))
-        for rest in rests
-    )

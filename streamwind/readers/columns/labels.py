@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from streamwind.network.units import Unit, find_unit
-from streamwind.readers.columns.vocabulary import IDENTIFIER, KINDS, NAME, SENSOR
+from streamwind.readers.columns.vocabulary import IDENTIFIER, KINDS, MOVING, NAME, SENSOR
 
 _UPPER = "A-ZÀ-ÖØ-ÞĄĆČĘĚĞİŁŃŘŚŞŠŹŻŽ"
 _LOWER = rf"[^\W\d_{_UPPER}]"
@@ -19,7 +19,10 @@ _SCALED = re.compile(
     r"(?i)beaufort|(?<![a-z])(bft|tenths?|miles|[x*×/] ?10+|10+ ?[x*×]|0[.,]0*1)(?![a-z\d])"
 )
 _OTHER_UNITS = re.compile(r"(?i)[(\[]?(deg\w*|°\w?|%|hpa|ts|rn|utc|avg|smp|bft|-+)[)\]]?")
+_WIND = re.compile(r"[wv]ind|wnd|vi?ent|tuul|wiatr|ветр|[風风풍]|(?<![a-z])w(s|d)")
 _ANGLE = r"(?i)°|deg(rees?)?(?![a-z])|bearing"
+# How a time is written, as in `Time (HH:MM)`, whose MM is no month and whose DD is no direction.
+_TIME_FORMAT = re.compile(r"(?i)\b(?:[ymdhs]{2,4}|mi)(?:[-/.: T](?:[ymdhs]{2,4}|mi)\b)+")
 # Characters of a name that are read; a bound on the patterns' time, far above any real name.
 _LONGEST = 200
 
@@ -29,6 +32,7 @@ class Label:
     """`rest` is what the name adds to its role, such as a height or a station.
 
     `rank` prefers one column of a role to another. `unknown_unit` looks like a unit but is unknown.
+    `wind` is whether the name says so: a bare "speed" may be a ship's.
     """
 
     role: str | None
@@ -37,6 +41,7 @@ class Label:
     unknown_unit: str | None = None
     rest: str = ""
     mean: bool = False
+    wind: bool = False
 
 
 @lru_cache(4096)
@@ -52,13 +57,20 @@ def label(name: str) -> Label:
         unit, start, end = found[-1]
         text = name[:start].ljust(end) + name[end:]
     text = PERIOD.sub(lambda period: " " * len(period[0]), text)
+    text = _TIME_FORMAT.sub(lambda form: "time".ljust(len(form[0])), text)
     kinds = {match: _kind(match[0]) for match in _WORD.finditer(text)}
     left = [match for match, kind in kinds.items() if kind not in _OF_THE_WIND]
     rest = name[left[0].start() : left[-1].end()] if left else ""
     role, rank = _role({k for k in kinds.values() if k}, [fold(m[0]) for m in left], bool(unit))
     if role in (None, "speed") and _is_bearing(text, set(kinds.values())):
         role, rank, rest = "direction", 0, re.sub(_ANGLE, "", rest).strip(" _-.()[]")
-    return Label(role, rank, unit, _unknown_unit(text, unit), rest, "mean" in kinds.values())
+    unknown, wind = _unknown_unit(text, unit), bool(_WIND.search(fold(text)))
+    if role in ("speed", "direction") and not wind and any(map(MOVING.fullmatch, words(rest))):
+        role = "other"
+    # DIR (W/m2) is direct radiation.
+    if role == "direction" and re.search(r"[a-zA-Z]/[a-zA-Z]", unknown or ""):
+        role = "other"
+    return Label(role, rank, unit, unknown, rest, "mean" in kinds.values(), wind)
 
 
 def _is_bearing(text: str, kinds: set[str | None]) -> bool:
@@ -112,6 +124,17 @@ def _unknown_unit(text: str, unit: Unit | None) -> str | None:
         ) or re.search(r"\w/\w", inside):
             return str(inside)
     return None
+
+
+def height_of(found: Label) -> float | None:
+    """
+    >>> [height_of(label(name)) for name in ("Ch1_Anem_58.5m_E", "wd_78", "speed")]
+    [58.5, 78.0, None]
+    """
+    metres = re.findall(r"(\d+(?:\.\d+)?) ?m(?![a-z])", found.rest) or re.findall(
+        r"\d+", found.rest
+    )
+    return float(metres[0]) if len(metres) == 1 else None
 
 
 def units_in(text: str) -> list[tuple[Unit, int, int]]:

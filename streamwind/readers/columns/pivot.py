@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from streamwind.readers.columns.labels import label, words
-from streamwind.readers.columns.vocabulary import PARAMETER, VALUE
+from streamwind.readers.columns.vocabulary import FLAG, PARAMETER, VALUE
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.cells import Cells, join
 from streamwind.readers.files.table import Table, table_of
@@ -37,6 +37,8 @@ def pivot_parameters(table: Table, report: ReadReport) -> Table:
     keys = [
         i for i, r in enumerate(roles) if i not in (parameter, value) and r not in ("unit", "other")
     ]
+    # Nor can a record's number, which would leave each parameter alone in its row.
+    keys = [i for i in keys if roles[i] or not _differs_by_parameter(table, i, names)]
     if not keys or len(names.texts) > _MOST_PARAMETERS:
         return table
     frame = pd.DataFrame({i: table.cells(i).codes for i in keys})
@@ -48,10 +50,23 @@ def pivot_parameters(table: Table, report: ReadReport) -> Table:
         {table.names[i]: table.column(i).take(first) for i in keys},
         table.column(value),
     )
+    flag = next(
+        (i for i, word in enumerate(firsts) if roles[i] == "other" and FLAG.fullmatch(word)), None
+    )
     for code, name in enumerate(names.texts.to_pylist()):
         source = np.full(len(first), -1)
         source[row[names.codes == code]] = np.flatnonzero(names.codes == code)
-        columns[name] = values.take(pa.array(source, mask=source < 0))
+        rows = pa.array(source, mask=source < 0)
+        columns[name] = values.take(rows)
+        if flag is not None:
+            columns[f"{table.names[flag]} of {name}"] = table.column(flag).take(rows)
     report.note("format", f"a column was made for each {quoted(table.names[parameter])}")
     spread = table_of(table.kind, columns, table.lines[first])
     return replace(spread, preamble=table.preamble, broken=table.broken)
+
+
+def _differs_by_parameter(table: Table, index: int, names: Cells) -> bool:
+    """Whether no text of a column stands beside two parameters."""
+    cells = table.cells(index)
+    pairs = pd.unique(cells.codes.astype(np.int64) * len(names.texts) + names.codes)
+    return len(names.texts) > 1 and len(pairs) == len(cells.texts)

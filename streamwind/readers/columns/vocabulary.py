@@ -10,33 +10,36 @@ def _words(patterns: str) -> re.Pattern[str]:
 # A word takes the first kind that it fits.
 KINDS = {
     "gust": _words(
-        r"""\w*gust(s|speed|ing)? gst fx[iy]? (wind|spitzen)?boe?e?n? \w*spitze rafales? r[aá]fagas?
-        rachas? rajadas? raffic(a|he) \w*stoo?t(en)? vindkast\w* byvind\w* vindby\w* \w*puusk\w*
-        poryw\w* naraz\w* порыв\w* \w*(瞬間|阵风|极大|순간)\w*"""
+        r"""\w*gust(s|speed|ing)? gst fx[iy]? (wind|spitzen)?boe?e?n? \w*spitze rafales?
+        r[aá]fagas? rachas? rajadas? raffic(a|he) \w*stoo?t(en)? vindkast\w* byvind\w* vindby\w*
+        \w*puusk\w* poryw\w* naraz\w* порыв\w* \w*(瞬間|阵风|极大|순간)\w*"""
     ),
     "direction": _words(
-        r"""\w*direction w?dir winddir wd wddir drct dd ddd vane \w*richtung \w*richting direccion
-        direc?cao direzione \w*riktning\w* \w*retning\w* \w*suunta kierunek smer \w*irany yonu
-        направлени\w \w*(风向|風向|풍향)\w*"""
+        r"""\w*direction w?dir winddir wd wddir drct dd ddd vane \w*richtung \w*richting
+        direccion direc?cao direzione \w*riktning\w* \w*retning\w* \w*suun(ta|nan|d) kierunek
+        smj?er \w*irany yonu directia vindatt kryptis virziens arah направлени\w напрям\w*
+        διευθυνση \w*(风向|風向|풍향)\w*"""
     ),
     "speed": _words(
         r"""(\w*wind|avg|mean)?speed w?spd windspd ws wsp wdsp ff anem(o|ometer)? vel velocity
         \w*geschw\w* \w*snelheid vitesse velocidade? velocita \w*hastighe\w* vindstyrk\w* \w*nopeus
         predkosc rychlost \w*sebesseg h[iı]z[iı] скорость \w*(风速|風速|풍속)\w*"""
     ),
-    "wind": _words(r"wind wnd vent viento vento (middel)?vind wiatru? tuul(i|en) vetru ветра?"),
+    "wind": _words(r"wind wnd vent viento vento (middel)?vind wiatru? tuul(i|en) vetr[ua] ветра?"),
     "max": _words(r"max\w{0,5} peak high(est)? hi макс\w* 最大"),
     "mean": _words(
         r"""avg ave average[d]? mean mittel\w* mittlere moy moyen(ne)? medi[ao] gem gemiddelde?
-        medel middel srednia средняя hourly sustained wvc wvt horizontal horaria"""
+        medel middel srednia средняя hourly sustained wvc wvt horizontal horaria keskiarvo"""
     ),
     # Not the wind itself: a statistic or flag of it, something else that moves, other weather.
     "other": _words(
-        r"""std\w* sd dev deviation sigma sig variance min minim\w+ low flag\w* quality qc qn status
-        count samples ti turbulence shear chill run vertical component[s]? zonal meridional rotor
-        gen generator shaft rpm yaw relative wave swell current sound forecast \w*temperat\w+ temp
-        tmp dew \w*humid\w* rh \w*feuchte \w*pressure pres press \w*druck rain\w* precip\w* power
-        kw mw kwh energy leistung volt\w* batt\w* radiation solar price hpa mbar"""
+        r"""std\w* sd dev deviation sigma sig variance min minim\w+ low flag\w* quality qc qn
+        status count samples ti turbulence shear chill run vertical component[s]? zonal
+        meridional rotor gen generator shaft rpm yaw relative wave swell current sound forecast
+        \w*temperat\w+ temp tmp dew \w*humid\w* rh \w*feuchte \w*pressure pres press \w*druck
+        rain\w* precip\w* power kw mw kwh energy leistung volt\w* batt\w* radiation solar price
+        hpa mbar kvalit\w* qualit(at|e|a|y)\w* kwaliteit calidad qualidade laatu jakosc
+        качеств\w* 品質\w* 均質\w* qartod"""
     ),
     "station": _words(
         r"""stations? stn stid site turbine wtg tower mast buoy location estacion estacao stazione
@@ -59,19 +62,47 @@ KINDS = {
     ),
     "zone": _words(r"tz timezone zeitzone aikavyohyke"),
     "unit": _words(r"units? uom einheit unite unidad eenheid"),
-    "filler": _words(r"of at the in de du del der do da della a di smp value obs observed"),
+    "filler": _words(
+        r"""of at the in de du del der do da della a di smp value obs observed from deg degrees?
+        degres grad[eo]?s?"""
+    ),
 }
+# What else has a speed and a direction. Beside the word "wind" these are parts of a name.
+MOVING = _words(
+    r"""ship vessel boat vehicle aircraft train gps ground sog cog stw heading course water
+    tid(e|al) drift stream flow cloud fan pump motor blade tip schiff\w* navire barco"""
+)
+# Short names of other weather, in reanalyses and archives. A station is hardly ever called so.
+WEATHER = _words(
+    r"""[td]2m? t\d+m t ta tt td ts tx tn tg tm tair tdew tas sst skt dwpt dewp u ur hr hu hum rhum
+    q qv\w* p pa pp ps sp slp m?slp? qff qfe qnh baro tp rr prcp ppt sd snow tcc vis ghi dni dhi
+    ssrd? swdown glo rad par uv pm\d+ no2? nox o3 so2 co2?"""
+)
+FLAG = _words(
+    r"""flags? q qc qa qf qn qartod qcode quality\w* valid(ity)? status error kvalit\w*
+    qualit(at|e|a)\w* kwaliteit calidad qualidade laatu jakosc качеств\w* 品質\w*"""
+)
 START = _words(r"start\w* begin\w* from von debut inicio inizio van fran")
 END = _words(r"end ending ende to bis fin fim fine tot till he")
 # What tells apart the instruments of one site, as opposed to sites.
 SENSOR = _words(
     r"""m ft ch channel sensor top hub upper lower north south east west left right primary backup
     secondary raw corrected adjusted filtered est estimated scalar vector sonic cup lidar nacelle
-    measured model(led)? hoehe hohe"""
+    measured model(led)? hoehe hohe true apparent set inst instant(aneous)? spot last"""
 )
-IDENTIFIER = _words(r"id code no nr num number nummer numero codigo kod wmo icao identifier key")
+IDENTIFIER = _words(
+    r"id code no nr num number nummer numero codigo kod numer wmo icao identifier key"
+)
 NAME = _words(r"name naam nom nombre nome namn navn nazwa название")
 PARAMETER = _words(r"param\w* variable element\w* quantity measure(ment)? metric signal tag")
+# Other words for a place of measurement. Unlike those above, they need the rows to bear them out.
+PLACE = _words(
+    r"""\w*station(en|s)? sta stat stacj\w* estacio \w*stasjon\w* \w*stelle \w*stoð\w* allomas
+    istasyon statia postaja stanica jaam stotis stacija σταθμος станц\w* stasiun tram ort lieu
+    lugar local localita plaats locatie sted plats paikka \w*paikka mesto place airport
+    aerodrome icao wmo indicativo idema device logger node 観測所\w* 地点\w* 測站\w* 站名
+    台站\w* 지점\w* 관측소\w*"""
+)
 VALUE = _words(r"value wert valeur valor valore waarde reading")
 POWER = _words(
     r"""(active?|real|wind)?power(kw|mw)? pwr pow patv (wirk)?leistung puissance potencia potenza

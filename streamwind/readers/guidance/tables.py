@@ -72,7 +72,7 @@ class _Parser:
         times = {"run_time": run_time, "available_time": self._available(run_time), "time": time}
 
         winds = WindSearch(table, self._labels, GENERAL, used, self._station).find(options)
-        reader = WindReader(table, self._labels, options.unit, self._station)
+        reader = WindReader(table, self._labels, options, self._station)
         parts = []
         for wind in winds:
             values, usable = reader.read(wind, self._rows)

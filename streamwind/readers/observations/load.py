@@ -1,7 +1,7 @@
 """Reading files, folders and frames of observations."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -10,15 +10,23 @@ import pandas as pd
 from streamwind.errors import InputError
 from streamwind.network import Station
 from streamwind.readers.columns.find_header import find_series_header
-from streamwind.readers.diagnostics import NoWindError, ReadReport, errors_in, quoted
+from streamwind.readers.diagnostics import (
+    NoWindError,
+    ReadReport,
+    assumptions_of,
+    errors_in,
+    quoted,
+)
 from streamwind.readers.files.archives import UnpackedFile, unpacked_files
 from streamwind.readers.files.file_types import read_tables
 from streamwind.readers.files.table import frame_table
 from streamwind.readers.observations.merge import SHORT_HOUR, MergedRows, hourly_table, merge_rows
 from streamwind.readers.observations.parse_table import ParsedTable, parse_table
 from streamwind.readers.observations.resample import stream_records
+from streamwind.readers.observations.station_names import name_stations, renamed
 from streamwind.readers.observations.stray_dates import warn_of_stray_dates
 from streamwind.readers.options import ReadOptions
+from streamwind.readers.values.identifiers import lookalike_warning
 
 _DEFAULTS = ReadOptions()
 
@@ -34,6 +42,11 @@ class Observations:
     stations: tuple[Station, ...]
     reports: tuple[ReadReport, ...]
     _merged: MergedRows = field(repr=False)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What reading took for granted or warned of, and that could change an answer."""
+        return assumptions_of(self.reports)
 
     @cached_property
     def records(self) -> pd.DataFrame:
@@ -81,9 +94,11 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> Observa
 def _merge(
     files: list[ParsedTable], options: ReadOptions, skipped: list[ReadReport], hours_only: bool
 ) -> Observations:
-    files = _name_stations(files, options.station)
+    files = name_stations(files, options.station)
     merged, reports = merge_rows(files), [file.report for file in files]
     table = hourly_table(merged, files)
+    if warning := lookalike_warning(merged.names):
+        reports[0].warn(warning)
     if not hours_only:
         warn_of_stray_dates(merged, reports)
         for report in reports:
@@ -101,6 +116,7 @@ def _read_source(
     expected = [name for name in (*given, options.station_column, options.power_column) if name]
     with errors_in(source.place):
         sheets = read_tables(source, partial(find_series_header, expected=expected), expected)
+    source.release()
     found, errors = {}, {}
     for title, table in sheets.items():
         place = f"{source.place}, sheet {quoted(title)}" if title else source.place
@@ -113,37 +129,10 @@ def _read_source(
         raise next(iter(errors.values()))
     skipped += [_skipped(place, error) for place, error in errors.items()]
     return [
-        _renamed(parsed, title) if len(found) > 1 and parsed.named_by == "file" else parsed
+        renamed(parsed, title) if len(found) > 1 and parsed.named_by == "file" else parsed
         for title, parsed in found.items()
     ]
 
 
 def _skipped(place: str, error: NoWindError) -> ReadReport:
     return ReadReport(place, {"skipped": str(error).removeprefix(f"{place}: ")})
-
-
-def _name_stations(files: list[ParsedTable], given: str | None) -> list[ParsedTable]:
-    """--station is for files that name none. It renames one only if no two are merged by that."""
-    single = [file for file in files if file.named_by != "columns"]
-    stated = {file.names[0] if file.named_by == "heading" else None for file in single}
-    named = []
-    for file in files:
-        if file.named_by == "columns":
-            if given:
-                file.report.note("station", "--station is not needed")
-        elif given and (file.named_by == "file" or len(stated) == 1):
-            file = _renamed(file, given)
-            file.report.note("station", f"{quoted(given)} (--station)")
-        else:
-            source = (
-                "by the file"
-                if file.named_by == "heading"
-                else "by default; --station sets another"
-            )
-            file.report.note("station", f"{quoted(file.names[0])} ({source})")
-        named.append(file)
-    return named
-
-
-def _renamed(file: ParsedTable, name: str) -> ParsedTable:
-    return replace(file, names=[name], located=[replace(s, id=name) for s in file.located[:1]])

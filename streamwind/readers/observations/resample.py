@@ -10,14 +10,17 @@ from streamwind.arrays import Bools, Floats, Ints
 from streamwind.network.averaging import MINUTES_NEEDED, average_hours
 from streamwind.network.power import clean_power
 from streamwind.network.units import FASTEST
-from streamwind.readers.files.syntax import HOUR
-from streamwind.readers.observations.merge import WIND, MergedRows, clean_frame, sort_position
+from streamwind.readers.observations.merge import (
+    WIND,
+    MergedRows,
+    clean_frame,
+    hour_keys,
+    sort_position,
+)
 from streamwind.readers.values.utc_intervals import RECORD_MINUTES
 
 # The averaging period of turbines' SCADA and of IEC 61400-12.
 _TEN_MINUTES = 10
-# Two reports in an hour are evenly spaced whenever they come; it takes three to show a step.
-_FEWEST_FOR_A_STEP = 3
 _VALUES = [*WIND, "power"]
 _COLUMNS = ["key", "station", "end", "minutes", *_VALUES]
 
@@ -26,6 +29,7 @@ def stream_records(merged: MergedRows) -> pd.DataFrame:
     """The frame that `Observations.records` describes."""
     rows = _with_power_only(merged)
     if len(rows):
+        rows = rows.assign(key=hour_keys(rows, len(merged.names)))
         rows = _on_the_grid(rows, merged.spot_reports[rows["file"].to_numpy()])
     end, station = (rows[name].to_numpy(np.int64) for name in ("end", "station"))
     order = np.argsort(end * len(merged.names) + station, kind="stable")
@@ -40,11 +44,12 @@ def _with_power_only(merged: MergedRows) -> pd.DataFrame:
     if not merged.power_only:
         return rows
     extra = pd.concat(merged.power_only).drop_duplicates(["station", "end"], keep="last")
-    own, others = sort_position(rows), sort_position(extra)
+    stations = len(merged.names)
+    own, others = sort_position(rows, stations), sort_position(extra, stations)
     filling = pd.Series(extra["power"].to_numpy(), others).reindex(own).to_numpy()
     rows = rows.assign(power=np.where(rows["power"].isna(), filling, rows["power"]))
     rows = pd.concat([rows, extra[~np.isin(others, own)]], ignore_index=True)
-    return rows.take(np.argsort(sort_position(rows), kind="stable"))
+    return rows.take(np.argsort(sort_position(rows, stations), kind="stable"))
 
 
 def _on_the_grid(rows: pd.DataFrame, spot: Bools) -> pd.DataFrame:
@@ -60,20 +65,7 @@ def _on_the_grid(rows: pd.DataFrame, spot: Bools) -> pd.DataFrame:
     if regular.all():
         return rows
 
-    # A file's commonest step is too long for the hours in which its logger ran faster.
-    gaps = np.where(begins, HOUR, np.diff(end, prepend=0))
-    step = np.minimum.reduceat(gaps, starts)[hour] / 60
-    count = np.bincount(hour, rows["speed"].notna())[hour]
-    faster = ~regular & whole_hour(
-        (step < minutes)
-        & (minutes == minutes[starts][hour])
-        & (count >= _FEWEST_FOR_A_STEP)
-        & (count * step >= MINUTES_NEEDED)
-        & _ends_an_interval(end, step)
-    )
-    rows = rows[_COLUMNS].assign(minutes=np.where(faster, step, minutes))
-    regular |= faster
-
+    rows = rows[_COLUMNS]
     short = _averaged(rows[~regular & whole_hour(minutes <= _TEN_MINUTES)], _TEN_MINUTES)
     hourly = _averaged(rows[~regular], 60)
     # Samples may cover half of their hour, yet too few of its ten minutes to make it up.

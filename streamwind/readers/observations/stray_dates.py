@@ -30,6 +30,4 @@ def warn_of_stray_dates(merged: MergedRows, reports: Sequence[ReadReport]) -> No
     for number, found in rows[stray].groupby("file"):
         date = np.datetime64(int(found["end"].iloc[0]), "s").astype("datetime64[D]")
         lines = line_numbers(found["line"].to_numpy())
-        reports[number].note(
-            "warning", f"{date}, on {lines}, is far from all other dates: is the year right?"
-        )
+        reports[number].warn(f"{date}, on {lines}, is far from all other dates: is the year right?")

@@ -1,37 +1,25 @@
 """What providers' files mean but don't say. The general reader does the rest."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
 
 from streamwind.readers.files.table import Table
+from streamwind.readers.providers.epw import clock_of_epw
 from streamwind.readers.providers.noaa_isd import unpack_wind
-
-
-@dataclass(frozen=True)
-class Provider:
-    """Every pattern is searched for in `heading(table, file's name)`, line by line.
-
-    `columns` say in plain words what a column holds; of two with one role, the first is read.
-    `station` captures the station's name and `coordinates` each station's place. `reports` are
-    spot observations: all that fall in an hour count alike, and one is enough.
-    """
-
-    name: str
-    signature: str
-    columns: Mapping[str, str] = field(default_factory=dict)
-    timezone: str | None = None
-    stamp: str | None = None
-    date_order: str | None = None
-    minutes: int | None = None
-    reports: bool = False
-    station: str = r"(?i)^[^\w\n]*station(?: name| id)?[ \t]*[:=][ \t,;\"]*([^\t\n,;\"]*[^\s,;\"])"
-    coordinates: str | None = None
-    unpack: Callable[[Table], Table] | None = None
-
+from streamwind.readers.providers.provider import Provider
 
 _TENTHS, _GUST_TENTHS = "speed (0.1 m/s)", "gust (0.1 m/s)"
 _ISD = {"WND speed": _TENTHS, "WND direction": "direction", "OC1 gust": _GUST_TENTHS}
+_OFFSET, _DEGREES = r"(?P<hours>[-+]?\d\d?(?:\.\d+)?)", r"[-+]?\d+\.?\d*"
+_PLACE = rf"(?P<latitude>{_DEGREES}) *, *(?P<longitude>{_DEGREES})"
+# A station's number, name, state, offset from UTC, place and height, as NREL's files begin.
+SITE_LINE = rf'^\d+,"?(?P<name>[^"\n]+?)"?,\w*,{_OFFSET},{_PLACE},{_DEGREES},*$'
+_EPW_LINE = rf"^LOCATION,(?P<name>[^,\n]*),(?:[^,\n]*,){{4}} *{_PLACE} *, *{_OFFSET}"
+
+
+def _numbered(**columns: int) -> dict[str, str]:
+    """The meanings of columns that have no names."""
+    return {f"column {number}": name.replace("_", " ") for name, number in columns.items()}
+
 
 PROVIDERS = (
     Provider("BPA", r"BPA Weather Sites", date_order="mdy"),
@@ -63,7 +51,7 @@ PROVIDERS = (
         "NOAA global-hourly",
         r"^columns: STATION,(.*,)?DATE,(.*,)?WND(,|$)",
         _ISD,
-        "UTC",
+        timezone="UTC",
         reports=True,
         unpack=unpack_wind,
     ),
@@ -71,7 +59,7 @@ PROVIDERS = (
         "NOAA ISD-Lite",
         r"^kind: ISD-Lite,",
         {"speed": _TENTHS},
-        "UTC",
+        timezone="UTC",
         reports=True,
         station=r"^file: (\w{6}-\d{5})-\d{4}",
     ),
@@ -79,7 +67,7 @@ PROVIDERS = (
         "NOAA NDBC",
         r"^columns: Y{2,4},MM,DD,hh,(mm,)?(WD|WDIR|DIR),W?SPD",
         dict.fromkeys(("WSPD", "SPD"), "speed (m/s)") | {"GST": "gust (m/s)"},
-        "UTC",
+        timezone="UTC",
         reports=True,
         station=r"^file: (\w{5})(?:[hc1-9ab]\d{4})?$",
     ),
@@ -105,6 +93,93 @@ PROVIDERS = (
         "streamwind's records",
         r"^columns: time,station,minutes,speed,direction,gust,power$",
         {"power": "power (kW)"},
+    ),
+    Provider(
+        "EnergyPlus EPW",
+        _EPW_LINE,
+        _numbered(year=1, month=2, day=3, hour=4, minute=5, direction=21)
+        | {"column 22": "speed (m/s)"},
+        offset=_EPW_LINE,
+        stamp="end",
+        station=_EPW_LINE,
+        coordinates=_EPW_LINE,
+        unpack=clock_of_epw,
+    ),
+    Provider(
+        "NREL TMY3",
+        rf"{SITE_LINE}\ncolumns: Date \(MM/DD/YYYY\),Time \(HH:MM\)",
+        offset=SITE_LINE,
+        stamp="end",
+        station=SITE_LINE,
+        coordinates=SITE_LINE,
+    ),
+    Provider(
+        "NOAA SURFRAD",
+        r" m version \d+\ncolumns: column 1,.*,column 48$",
+        _numbered(year=1, month=3, day=4, hour=5, minute=6, direction=45)
+        | {"column 43": "speed (m/s)", "column 2": "count"},
+        "UTC",
+        stamp="end",
+        station=r"^file: .*\n *(\S.*)",
+    ),
+    Provider(
+        "Met Office MIDAS",
+        r"^columns: (?=.*\bsrc_id\b)(?=.*\bob_(end_)?time\b)",
+        {"src_id": "station", "mean_wind_speed": "speed", "wind_speed": "speed"}
+        | {"max_gust_speed": "gust", "q10mnt_mxgst_spd": "gust"},
+        "UTC",
+        units=("kn",),
+        unit_codes={"3": "kn", "4": "kn"},
+        coordinates=rf"^location,G,{_PLACE}",
+    ),
+    Provider("METAR", r"^kind: METAR,", reports=True),
+    Provider(
+        "NOAA LCD",
+        r"(?i)^columns: (?=.*\bREPORT_?T\w+)(?=.*\bHourlyWindSpeed\b)",
+        local_time=True,
+        units=("mph", "m/s"),
+    ),
+    Provider(
+        "Météo-France",
+        r"^columns: NUM_POSTE,.*,AAAAMMJJHH",
+        {"FF": "speed (m/s)", "DD": "direction", "FXI": "gust (m/s)"},
+        bad_flags=("2",),
+    ),
+    Provider(
+        "Environment Canada",
+        r"^columns: (?=.*\bCLIMATE_IDENTIFIER\b)(?=.*\bWIND_SPEED\b)",
+        {"WIND_DIRECTION": "direction (tens of degrees)"},
+        units=("km/h",),
+    ),
+    Provider("JMA", r"^ダウンロードした時刻", timezone="Asia/Tokyo", bad_flags=("0", "1", "2")),
+    # km/h as downloaded, but its library converts without renaming a column.
+    Provider(
+        "Meteostat",
+        r"^columns: .*\bwspd,(wspd_source,)?wpgt\b",
+        {"wpgt": "gust"},
+        units=("km/h", "mph", "m/s"),
+    ),
+    Provider(
+        "WeeWX",
+        r"^columns: .*\busUnits\b",
+        {"usUnits": "unit"},
+        unit_codes={"1": "mph", "16": "km/h", "17": "m/s"},
+    ),
+    Provider(
+        "Open-Meteo",
+        r"^utc_offset_seconds: ",
+        offset=r"^utc_offset_seconds: (?P<seconds>-?\d+)$",
+        units=("km/h",),
+    ),
+    Provider(
+        "Bright Sky", r"^columns: (?=.*\bsource_id\b).*\bwind_gust_direction", units=("km/h",)
+    ),
+    Provider("Weather Underground", r"^columns: .*\bmetric\.wind[sS]peed", units=("km/h",)),
+    Provider(
+        "Visual Crossing",
+        r"^columns: .*\bfeelslike,.*\bwindspeed,winddir\b",
+        local_time=True,
+        units=("km/h", "mph", "m/s"),
     ),
     Provider("Greenbyte SCADA", r"exported by Greenbyte", station=r"^# Turbine: ([^,\n]+)"),
 )

@@ -9,6 +9,7 @@ from streamwind.readers.diagnostics import quoted
 from streamwind.readers.observations.load import Observations
 from streamwind.readers.stations.remote import warn_of_remote_stations
 from streamwind.readers.stations.station_list import read_stations
+from streamwind.readers.values.identifiers import lookalike_warning
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,8 @@ def stations_for(
     if isinstance(given, tuple):
         warn_of_remote_stations(stations, str(place))
     listed = [station.id for station in stations]
+    if warning := lookalike_warning([*listed, *observed]):
+        log.warning("in %s and the observations, %s", place, warning)
     unlisted = sorted(set(observed) - set(listed))
     if unlisted == observed:
         advice = "; --station names a file's one station" * (len(observed) == 1)

@@ -12,7 +12,7 @@ from streamwind.network import Station
 from streamwind.readers.columns.labels import Label
 from streamwind.readers.files.cells import NUMBER
 from streamwind.readers.files.table import Table
-from streamwind.readers.providers.catalogue import Provider
+from streamwind.readers.providers.provider import Provider
 from streamwind.readers.values.preamble import position_of
 
 _PART = r"(\d+(?:\.\d*)?|\.\d+)"
@@ -55,7 +55,8 @@ def stations_in_columns(
 def stations_in_heading(preamble: str, provider: Provider, names: list[str]) -> list[Station]:
     if provider.coordinates:
         found = re.finditer(provider.coordinates, preamble, re.MULTILINE)
-        return _located([(site["station"], site["latitude"], site["longitude"]) for site in found])
+        sites = [{"station": names[0]} | site.groupdict() for site in found]
+        return _located([(site["station"], site["latitude"], site["longitude"]) for site in sites])
     position = position_of(preamble)
     return _located([(names[0], *position)]) if position and len(names) == 1 else []
 

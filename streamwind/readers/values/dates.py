@@ -39,7 +39,7 @@ class ParsedDates:
 
 
 def parse_dates(cells: Cells, given: str | None, usual: str | None) -> ParsedDates:
-    """`given` is the user's order of day and month, and `usual` the provider's."""
+    """`given` is the user's order of day and month, and `usual` the header's or provider's."""
     if iso := _all_iso(cells):
         return iso
     part = standardise(cells).groups(STAMP)
@@ -109,9 +109,9 @@ def _choose_order(
     if len(running := [order for order in possible if order in unbroken]) == 1:
         return running[0], "only so do the times run on past midnight"
     if usual in possible:
-        return str(usual), "as this provider writes"
+        return str(usual), "as this source writes"
     if marks == {"."} and "dmy" in possible:
-        return "dmy", "as dates with dots are"
+        return "dmy", "assumed, as dates with dots are; --date-order sets another"
     differ = int((readings[possible[0]] != readings[possible[-1]]).argmax())
     raise InputError(f"the date {quoted(texts[differ].as_py())} is ambiguous; {settle}")
 

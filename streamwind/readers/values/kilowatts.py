@@ -51,7 +51,7 @@ def read_power(
     name, cells = quoted(table.names[index]), table.cells(index)
     stated = find_power_unit(title) or _unit_in_preamble(table, index)
     if other := OTHER_UNIT.search(title):
-        report.note("power", f"left out: {name} is in {quoted(other[0])}, not W, kW or MW")
+        report.assume("power", f"left out: {name} is in {quoted(other[0])}, not W, kW or MW")
         return None
     numbers, power = power_numbers(cells, stated or "kW", table.cells(speed))
     power = np.where(np.isin(numbers, POWER_CODES), np.nan, clean_power(power))[cells.codes]
@@ -60,13 +60,14 @@ def read_power(
     if not (stated or stated_in_cells) and (known > LARGEST_TURBINE).sum() > max(
         1, _FEW_SPIKES * len(known)
     ):
-        report.note(
+        report.assume(
             "power", f"left out: {name} is too high for a turbine's kW; put W or kW in its name"
         )
         return None
     unit = "as its cells say" if stated_in_cells else stated or "kW (assumed)"
     if "power" not in report.facts or "left out" in report.facts["power"]:
-        report.note("power", f"column {name}, {unit}")
+        say = report.note if stated or stated_in_cells else report.assume
+        say("power", f"column {name}, {unit}")
     if (bad := np.isnan(power) & cells.matching(r".*\d.*")[cells.codes]).any():
         report.note("power", f"unreadable or impossible on {line_numbers(table.lines[bad])}")
     return power

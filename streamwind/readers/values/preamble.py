@@ -3,8 +3,11 @@
 import re
 
 from streamwind.network.units import Unit
-from streamwind.readers.columns.labels import label, units_in
-from streamwind.readers.timezones import OFFSET, REGION
+from streamwind.readers.columns.find_station import names_a_place
+from streamwind.readers.columns.labels import label, units_in, words
+from streamwind.readers.files.delimited import cell_kind
+from streamwind.readers.providers.catalogue import SITE_LINE
+from streamwind.readers.timezones import ABBREVIATION, LOCAL_WORD, OFFSET, REGION
 
 _ZONE = r"(?i:time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|utc[ _]offset)"
 _ZONE_LINE = re.compile(
@@ -12,6 +15,10 @@ _ZONE_LINE = re.compile(
 )
 _LOCAL = r"(?i:local (?:standard )?time|ortszeit|lokalzeit|heure locale|hora local|lokale tijd)"
 _ABBREVIATION = r"\b(?:[CE]ES?T|MES?Z|[ECMP][SD]T|[BIJL]ST|AE[SD]T)\b"
+_TIME_WORD = re.compile(
+    r"times?|\w*zeit\w*|\w*tijd|\w*tid|\w*aika\w*|heures?|hora\w*|or[ae]|orario|czas\w*|cas|ido|saat\w*"
+    r"|врем\w+|час|waktu|\w*[時时시]\w*"
+)
 _STAMP = re.compile(
     r"(?i)\btime ?(?:stamp)?s?\b.{0,40}?\b(?:(?P<start>beginning|start)|end) of\b"
     r"|\b(?:hour|period|interval)[ -](?:(?P<begins>beginning|starting)|ending)"
@@ -26,7 +33,7 @@ def units_of(preamble: str, column: str) -> tuple[set[Unit], bool]:
         (line, {unit for unit, start, end in units_in(line) if _is_plain(line, start, end)})
         for line in preamble.splitlines()
     ]
-    own = re.compile(rf"(?i)\W*{re.escape(column)}\b")
+    own = re.compile(rf"(?i)\W*(\w*(name|units?)\W+)?{re.escape(column)}\b")
     for about in (own.match, _is_about_speed, _is_only_a_unit):
         if units := {unit for line, units in found if units and about(line) for unit in units}:
             return units, True
@@ -62,7 +69,51 @@ def zone_of(preamble: str) -> tuple[str | None, bool]:
     vague = re.search(f"{exact}|{_LOCAL}", preamble)
     if not vague and not re.search(r"\b(UTC|GMT)\b", preamble):
         vague = re.search(_ZONE, preamble)
-    return vague and vague[0], False
+    return (vague[0] if vague else _local_time_in(preamble)), False
+
+
+def _local_time_in(preamble: str) -> str | None:
+    """A zone's abbreviation, or a word for "local" beside one for "time", in any language."""
+    if site := re.search(SITE_LINE, preamble, re.MULTILINE):
+        return site["hours"] if float(site["hours"]) else None
+    for line in preamble.splitlines():
+        # The zone after a time of day is that of the download, which the table needn't share.
+        line = re.sub(r"\d:\d\d(:\d\d)? ?([AP]M )?\(?[A-Z]{2,4}\b", "", line)
+        if names_a_place(re.split("[:=;,\t]", line)[0]) or re.search(r"\b(UTC|GMT)\b", line):
+            continue
+        if found := re.search(ABBREVIATION, line):
+            return found[0]
+        said = words(line)
+        for place, word in enumerate(said):
+            near = said[max(0, place - 1) : place + 2]
+            if LOCAL_WORD.fullmatch(word) and any(map(_TIME_WORD.fullmatch, near)):
+                return " ".join(near)
+    return None
+
+
+def entries_of(preamble: str) -> dict[str, str]:
+    """Values by their keys, without dates; from lines of `key: value`, or from a small table.
+
+    >>> entries_of("# Stöð: Ey\\nFrom;2024-03-15\\nName;Number;Height\\nHill;7;10")
+    {'Stöð': 'Ey', 'Name': 'Hill', 'Number': '7', 'Height': '10'}
+    """
+    rows = [
+        [cell for part in re.split(r"[:：=;,\t]", line) if (cell := part.strip('#%" '))]
+        for line in preamble.splitlines()
+    ]
+    entries: dict[str, str] = {}
+    while rows:
+        row = rows.pop(0)
+        keys = len(row) > 2 or (len(row) == 2 and all(map(names_a_place, row)))
+        if keys and rows and len(rows[0]) == len(row) and not any(map(cell_kind, row)):
+            entries |= dict(zip(row, rows.pop(0), strict=True))
+        elif row:
+            entries.setdefault(row[0], row[min(1, len(row) - 1)])
+    return {
+        k: v
+        for k, v in entries.items()
+        if not re.search(r"(?<!\d)(19|20)\d\d(?!\d)|\d/\d", v) or names_a_place(k)
+    }
 
 
 def stamp_of(preamble: str) -> str | None:

@@ -1,35 +1,38 @@
 """From cells to metres per second."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from streamwind.arrays import Bools, Floats
+from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
-from streamwind.network.units import (
-    Unit,
-    clean_speed,
-    find_unit,
-    parse_unit,
-)
+from streamwind.network.units import UNITS, Unit, clean_speed, find_unit
 from streamwind.readers.columns.labels import label
 from streamwind.readers.diagnostics import NoWindError, quoted
 from streamwind.readers.files.cells import Cells
 from streamwind.readers.files.table import Table
 
+BARE, _UNKNOWN = -1, -2
+_CALM = r"(?i)calm[eao]?|windstill\w*|stille?|lugnt|tyyn\w*|cisza|штиль|静穏|静风"
 # Distinct texts that are examined one by one in Python; a bound on the work in a garbled column.
 _MOST_EXAMINED = 50
 
 
 @dataclass(frozen=True)
 class Speeds:
-    """For each row: m/s or NaN; whether it is a number at all; whether it is a garbled one."""
+    """For each row: m/s or NaN; whether it is a number at all; whether it is a garbled one.
+
+    `numbers` are those of the distinct texts. If any row names its own unit, `units` has each
+    row's place in UNITS, or BARE.
+    """
 
     cells: Cells
+    numbers: Floats
     values: Floats
     numeric: Bools
     garbled: Bools
-    own_units: list[str]
+    units: Ints | None
 
     def require_some(self, table: Table, index: int) -> None:
         filled = ~self.cells.matching("")[self.cells.codes]
@@ -41,37 +44,69 @@ class Speeds:
             )
 
 
-def read_speeds(table: Table, index: int, unit: Unit, unit_column: int | None = None) -> Speeds:
-    """A unit after the number, or in the row's `unit_column`, beats the column's."""
+def read_speeds(
+    table: Table,
+    index: int,
+    unit: Unit,
+    row_units: Ints | None = None,
+    codes: Collection[float] = (),
+    signed: bool = False,
+) -> Speeds:
+    """A unit after the number, or in `row_units`, beats the column's. `codes` mean missing."""
     cells = table.cells(index)
     numbers, suffixes = cells.quantities()
-    numbers = np.where(cells.matching(r"(?i)calme?|calma"), 0.0, numbers)
-    own = [
-        find_unit(text[:40]) if text else unit
-        for text in suffixes.texts[:_MOST_EXAMINED].to_pylist()
-    ]
-    known = np.isin(suffixes.codes, [code for code, each in enumerate(own) if each])
-    garbled = cells.matching(r".*\d.*") & (np.isnan(numbers) | ~known)
-    numeric = ~np.isnan(numbers) & known
+    numbers = np.where(cells.matching(_CALM), 0.0, numbers)
+    own = np.full(len(suffixes.texts), _UNKNOWN, np.int8)
+    own[:_MOST_EXAMINED] = list(map(_place, suffixes.texts[:_MOST_EXAMINED].to_pylist()))
+    own = own[suffixes.codes]
+    numeric = ~np.isnan(numbers) & (own != _UNKNOWN)
+    garbled = cells.matching(r".*\d.*") & ~numeric
     _refuse_second_header(table, index, cells, ~numeric)
+    numbers = np.where(numeric & ~np.isin(numbers, list(codes)), numbers, np.nan)
 
-    values = np.full(len(numbers), np.nan)
-    for code, each in enumerate(own):
-        if each:
-            values[suffixes.codes == code] = clean_speed(numbers[suffixes.codes == code], each)
-    values, used = values[cells.codes], {each.name for each in own if each and each != unit}
-    if unit_column is not None:
-        units = table.cells(unit_column)
-        for code in np.unique(units.codes[numeric[cells.codes]]):
-            rows = (units.codes == code) & numeric[cells.codes]
-            if text := units.texts[code].as_py():
-                try:
-                    each = parse_unit(text)
-                except InputError as error:
-                    raise InputError(f"line {table.lines[rows.argmax()]}: {error}") from None
-                values[rows] = clean_speed(numbers[cells.codes[rows]], each)
-                used.add(each.name)
-    return Speeds(cells, values, numeric[cells.codes], garbled[cells.codes], sorted(used))
+    def converted(unit: Unit) -> Floats:
+        if not signed:
+            return clean_speed(numbers, unit)
+        return np.copysign(clean_speed(abs(numbers), unit), numbers)
+
+    values, units = converted(unit)[cells.codes], None
+    if row_units is not None or (own[numeric] != BARE).any():
+        units = np.where(numeric, own, BARE)[cells.codes]
+        if row_units is not None:
+            units = np.where((row_units == BARE) | ~numeric[cells.codes], units, row_units)
+        for place in np.unique(units[units != BARE]):
+            values[units == place] = converted(UNITS[place])[cells.codes[units == place]]
+    return Speeds(cells, numbers, values, numeric[cells.codes], garbled[cells.codes], units)
+
+
+def units_in_column(
+    table: Table, index: int, speed: int, codes: Mapping[str, str], otherwise_known: bool
+) -> Ints:
+    """Each row's place in UNITS, or BARE. `codes` are a provider's own names for units.
+
+    If the unit is `otherwise_known`, a column that spells none at all is passed over.
+    """
+    cells, speeds = table.cells(index), table.cells(speed)
+    texts = cells.sub(r"\.0$", "").texts[:_MOST_EXAMINED].to_pylist()
+    places = np.full(len(cells.texts), _UNKNOWN, np.int8)
+    places[: len(texts)] = [_place(codes.get(text, text)) for text in texts]
+    spelt = any(map(find_unit, texts))
+    unknown = (places == _UNKNOWN)[cells.codes] & speeds.matching(r".*\d.*")[speeds.codes]
+    if unknown.any() and (spelt or not otherwise_known):
+        row = int(unknown.argmax())
+        known = ", ".join(unit.name for unit in UNITS)
+        advice = f"use one of {known}" if spelt else "say what it stands for with --unit"
+        raise InputError(
+            f"line {table.lines[row]}: unknown unit of speed {quoted(cells.at(row))} "
+            f"in {quoted(table.names[index])}; {advice}"
+        )
+    return np.maximum(places, BARE)[cells.codes]
+
+
+def _place(text: str) -> int:
+    if unit := find_unit(text[:40]):
+        return UNITS.index(unit)
+    return _UNKNOWN if text else BARE
 
 
 def _refuse_second_header(table: Table, index: int, cells: Cells, not_numbers: Bools) -> None:

@@ -10,30 +10,41 @@ from streamwind.errors import InputError
 from streamwind.readers.columns.find_time import NO_TIME_OF_DAY, TimeColumns
 from streamwind.readers.columns.labels import label, words
 from streamwind.readers.diagnostics import ReadReport, line_numbers, quoted
+from streamwind.readers.files.metar import metars_in
 from streamwind.readers.files.syntax import DAY, HOUR
 from streamwind.readers.files.table import Table
 from streamwind.readers.options import ReadOptions
-from streamwind.readers.providers.catalogue import Provider
+from streamwind.readers.providers.provider import Provider
 from streamwind.readers.timezones import (
-    LOCAL_WORDS,
+    ABBREVIATION,
+    LOCAL_WORD,
     OFFSET,
     REGION,
+    check_clock_changes,
     parse_zone,
     seconds_east,
     to_utc,
 )
 from streamwind.readers.values.dates import parse_dates
 from streamwind.readers.values.preamble import stamp_of, zone_of
+from streamwind.readers.values.record_lengths import record_lengths
 
 # A logger that writes a few seconds late still means the full minute. From five minutes' step on,
-# rounding to it cannot merge two records; a gap between two such stamps may be 30 s shorter.
-_ROUNDED_STEP, _ROUNDED_GAP = 300, 270
+# rounding to it cannot merge two records.
+_ROUNDED_STEP = 300
 # The share of would-be intervals that must have one length; by judgement, to allow for midnight's.
 _LEAST_ALIKE = 0.9
 # The lengths that a record of the stream may have.
 RECORD_MINUTES = tuple(minutes for minutes in range(1, 61) if 60 % minutes == 0)
 # Of a clock's minutes, at most half divide 60; a column of lengths must do clearly better.
 _LEAST_LENGTHS = 0.75
+
+# A report may be stamped with the full hour before or after it, but no further off.
+_METAR_OFF = 55 * 60
+_GIVE_A_ZONE = (
+    "give --timezone, such as Europe/Berlin if the clock follows summer time, "
+    "or UTC+1 if it doesn't"
+)
 
 
 class TableTimes:
@@ -49,21 +60,25 @@ class TableTimes:
     ) -> None:
         self._table, self._columns, self._provider = table, columns, provider
         self._options, self._report = options, report
-        stamps = parse_dates(columns.cells, options.date_order, provider.date_order)
+        self._header = " ".join(map(table.title, columns.indices))
+        self._assumed_utc = False
+        stamps = parse_dates(
+            columns.cells, options.date_order, _order_in(self._header) or provider.date_order
+        )
         zones, rows = stamps.zones.texts.to_pylist(), columns.cells.codes
         self.clock: Floats = stamps.seconds[rows]
         self._distinct = stamps.seconds
-        self._zone_of_row = stamps.zones.codes[rows]
-        self._offsets = np.array([seconds_east(zone) for zone in zones])
-        self._unknown = [z for z, s in zip(zones, self._offsets, strict=True) if z and np.isnan(s)]
-        _refuse_intervals(stamps.seconds, self._offsets[stamps.zones.codes])
+        offsets = np.array([seconds_east(zone) for zone in zones])
+        self._offsets = offsets[stamps.zones.codes]
+        self._unknown = [z for z, s in zip(zones, offsets, strict=True) if z and np.isnan(s)]
+        _refuse_intervals(stamps.seconds, self._offsets)
         report.note("time", quoted(*(table.names[i] for i in columns.indices)))
         if stamps.order:
-            report.note("time", stamps.order)
+            (report.assume if "assumed" in stamps.order else report.note)("time", stamps.order)
 
     def utc(self, station: Ints) -> Floats:
         """Seconds from 1970; NaN also where the clocks skipped a local time."""
-        utc = self.clock - self._offsets[self._zone_of_row]
+        utc = (self._distinct - self._offsets)[self._columns.cells.codes]
         local = np.isnan(utc) & ~np.isnan(self.clock)
         if not np.isnan(utc).all():
             self._report.note(
@@ -71,11 +86,13 @@ class TableTimes:
             )
         if local.any():
             zone, source = self._zone()
-            self._report.note("zone", f"{zone} ({source})")
+            self._assumed_utc = source.startswith("assumed")
+            say = self._report.assume if self._assumed_utc else self._report.note
+            say("zone", f"{zone} ({source})")
             utc[local], guessed = to_utc(self.clock[local], parse_zone(zone), station[local])
             if guessed.any():
                 lines = line_numbers(self._table.lines[local][guessed])
-                self._report.note(
+                self._report.assume(
                     "zone", f"the clocks went back: the earlier hour taken on {lines}"
                 )
         elif self._options.timezone:
@@ -84,16 +101,12 @@ class TableTimes:
         return utc
 
     def _zone(self) -> tuple[str, str]:
-        table, given = self._table, self._options.timezone
+        table, given, header = self._table, self._options.timezone, self._header
         unused = ", not by --timezone" * bool(given)
-        header = " ".join(
-            text
-            for i in self._columns.indices
-            for text in (table.names[i], *table.subtitles.get(i, ()))
-        )
-        local = sorted(LOCAL_WORDS & {*words(header)})
-        if self._provider.timezone:
-            return self._provider.timezone, f"by the provider{unused}"
+        local = [word for word in words(header) if LOCAL_WORD.fullmatch(word)]
+        local += re.findall(ABBREVIATION, header)
+        if stated := self._provider.timezone or _offset_in(table.preamble, self._provider):
+            return stated, f"by the provider{unused}"
         if named := re.search(f"{REGION}|(?i:{OFFSET})", header):
             return named[0], f"by the header{unused}"
         if {"utc", "gmt"} & {*words(header)} and not local:
@@ -105,42 +118,63 @@ class TableTimes:
             return given, "--timezone"
         if mention := next(iter([*self._unknown, *local]), mentioned):
             raise InputError(
-                f"its times may not be UTC (it says {quoted(mention)}); give --timezone, such as "
-                "Europe/Berlin if the clock follows summer time, or UTC+1 if it doesn't"
+                f"its times may not be UTC (it says {quoted(mention)}); {_GIVE_A_ZONE}"
             )
+        if self._provider.local_time:
+            raise InputError(f"{self._provider.name} writes local time; {_GIVE_A_ZONE}")
         return "UTC", "assumed; --timezone sets another"
 
     def _check_metar_clock(self, utc: Floats) -> None:
         """A METAR repeats its time in UTC, which exposes a download in local time."""
-        for index in self._table.find("metar"):
-            reports = self._table.cells(index)
-            hours = reports.sub(r"^(?:.*? \d\d(\d\d)\d\dZ)?.*", r"\1").numbers()[reports.codes]
-            apart = (utc // HOUR - hours) % 24
-            if (apart > 0).sum() > (apart == 0).sum():
-                raise InputError(
-                    "its times disagree with the UTC times in its METARs; "
-                    "give --timezone the zone that was chosen at download"
-                )
+        if not (metars := metars_in(self._table)):
+            return
+        apart = (utc - metars.time_of_day + DAY / 2) % DAY - DAY / 2
+        if (abs(apart) >= _METAR_OFF).sum() > (abs(apart) < _METAR_OFF).sum():
+            east = np.nanmedian((self.clock - metars.time_of_day + DAY / 2) % DAY - DAY / 2)
+            raise InputError(
+                "its times disagree with the UTC times in its METARs; give --timezone "
+                f"{_offset_name(round(east / 1800) * 1800)}, or the zone's name if the clock "
+                "follows summer time"
+            )
 
-    def intervals(self, utc: Floats, station: Ints, timed: Bools) -> tuple[Floats, Floats]:
-        """The end in seconds and the length in minutes of each row that is `timed`."""
-        utc, station = utc[timed], station[timed]
+    def check_summer_time(self, station: Ints, speed: Ints) -> None:
+        """`speed` numbers each row's speed. Only times that were taken as UTC are in doubt."""
+        if self._assumed_utc:
+            rows = {"station": station, "clock": self.clock, "speed": speed}
+            check_clock_changes(pd.DataFrame(rows, self._table.lines, copy=False), self._report)
+
+    def intervals(
+        self, utc: Floats, station: Ints, timed: Bools, usual: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The end in seconds and the length in minutes of each row that is `timed`.
+
+        With their `usual` minutes, the rows are some among others, and may have a slower step.
+        """
+        if not timed.all():
+            utc, station = utc[timed], station[timed]
         if self._provider.reports:
             self._report.note("records", "spot reports; an hour is the mean of those within it")
             return utc, np.full(len(utc), 60.0)
-        step, room = _steps(utc, station)
+        stamp, source = self._stamp()
+        step, room = record_lengths(utc, station, stamp, None if usual is None else 60 * usual)
         if self._provider.minutes:
             step[:] = 60 * self._provider.minutes
         if (minutes := self._stated_minutes()) is not None:
             step = np.where(np.isnan(minutes[timed]), step, 60 * minutes[timed])
         elif len(self._distinct) > 2 and not (self._distinct % DAY > 0).any():
             raise InputError(NO_TIME_OF_DAY)
-        step = np.minimum(step, HOUR)
         lengths = ", ".join(f"{seconds / 60:g}" for seconds in sorted(pd.unique(step))[:5])
-        stamp, source = self._stamp()
-        self._report.note("records", f"of {lengths} minutes, stamped at the {stamp} ({source})")
-        utc = np.where(step >= _ROUNDED_STEP, np.round(utc / 60) * 60, utc)
-        return utc + np.minimum(step, room) * (stamp == "start"), step / 60
+        if usual is None:
+            say = self._report.assume if source.startswith("assumed") else self._report.note
+            say("records", f"of {lengths} minutes, stamped at the {stamp} ({source})")
+        elif (step > 60 * usual).any():
+            self._report.note("records", f"speeds of {lengths} minutes, among rows without one")
+        end = np.round(utc / 60)
+        end *= 60
+        np.copyto(end, utc, where=step < _ROUNDED_STEP)
+        if room is not None:
+            end += np.minimum(step, room, out=room)
+        return end, np.divide(step, 60, out=step)
 
     def _stated_minutes(self) -> Floats | None:
         """Each row's length or NaN, if a column `minutes` holds lengths as the stream's do."""
@@ -172,29 +206,26 @@ class TableTimes:
         return (given, "--stamp") if given else ("end", "assumed; otherwise give --stamp start")
 
 
-def _steps(utc: Floats, station: Ints) -> tuple[Floats, Floats]:
-    """For each row, in seconds: its station's commonest step, and the time to its next record."""
-    if not (utc.astype(np.int64) % HOUR).any():
-        return np.full(len(utc), float(HOUR)), np.full(len(utc), np.inf)
-    keys, row = np.unique(station * 2**36 + (utc + 2**33).astype(np.int64), return_inverse=True)
-    owner, gaps = keys >> 36, np.diff(keys).astype(float)
-    gaps = np.where(gaps >= _ROUNDED_GAP, np.round(gaps / 60) * 60, gaps)
-    gaps[np.diff(owner) > 0] = np.inf
-    after, before = np.append(gaps, np.inf), np.insert(gaps, 0, np.inf)
-
-    starts = np.flatnonzero(np.isinf(before))
-    usual = np.array([_commonest(part[:-1]) for part in np.split(after, starts[1:])])
-    # A station with a few scattered rows is taken to record as often as the others.
-    usual[~(usual <= HOUR)] = np.nanmin(usual) if (usual > 0).any() else HOUR
-    step = np.repeat(usual, np.diff(starts, append=len(keys)))
-    # A logger that was set to hourly for a while.
-    step[(before == HOUR) & (after == HOUR) & (keys % 2**36 % HOUR == 2**33 % HOUR)] = HOUR
-    return step[row], after[row]
+def _order_in(header: str) -> str | None:
+    """The order that a header such as `Date (MM/DD/YYYY)` states."""
+    found = re.search(r"(?i)\b(dd?|tt|jj|mm?)[-/.](dd?|mm?)[-/.](yy|jj|aa)", header)
+    return found and ("mdy" if found[1][0] in "mM" else "dmy")
 
 
-def _commonest(gaps: Floats) -> float:
-    values, counts = np.unique(gaps, return_counts=True)
-    return float(values[counts.argmax()]) if len(gaps) else np.nan
+def _offset_in(preamble: str, provider: Provider) -> str | None:
+    if found := provider.offset and re.search(provider.offset, preamble, re.MULTILINE):
+        part = found.groupdict()
+        return _offset_name(round(float(part.get("seconds") or HOUR * float(part["hours"]))))
+    return None
+
+
+def _offset_name(seconds: int) -> str:
+    """
+    >>> _offset_name(-18000), _offset_name(19800)
+    ('UTC-5', 'UTC+5:30')
+    """
+    hours, minutes = divmod(abs(seconds) // 60, 60)
+    return f"UTC{'-' if seconds < 0 else '+'}{hours}" + f":{minutes:02}" * bool(minutes)
 
 
 def _refuse_intervals(seconds: Floats, offsets: Floats) -> None:

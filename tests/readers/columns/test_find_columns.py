@@ -48,14 +48,15 @@ def test_words_of_an_unknown_language_are_not_taken_for_stations(refusal):
 def test_several_anemometers_or_vanes_need_choosing(read, refusal):
     text = f"time,ws_80m,ws_60m,ws_60m_max,ws_80m_max,wd_78m,wd_58m\n{ONE},8,6,7,9,10,20\n"
     assert "--speed-column" in refusal(text)
-    assert "--direction-column" in refusal(text, speed_column="ws_80m")
+    assert read(text, speed_column="ws_80m").directions == [10]
+    assert "--direction-column" in refusal(f"time,speed,wd_a,wd_b\n{ONE},8,10,20\n")
     result = read(text, speed_column="ws_80m", direction_column="wd_58m")
     assert (result.speeds, result.directions, result.gusts) == ([8], [20], [9])
 
 
 @pytest.mark.parametrize(
     "header",
-    ["temperature,humidity", "gust,direction", "u10,v10", "Kasi,Upande", "speed,speed", "ws1,ws2"],
+    ["temperature,humidity", "gust,direction", "t2m,sp", "Kasi,Upande", "speed,speed", "ws1,ws2"],
 )
 def test_no_column_is_taken_for_speed_on_a_guess(refusal, header):
     second = 270 if header == "Kasi,Upande" else 6

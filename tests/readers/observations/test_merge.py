@@ -30,8 +30,7 @@ def test_directions_average_as_vectors(read):
 def test_a_logger_may_change_its_interval(read):
     hourly = records([7] * 5, "1h", "2024-03-15 08:00")
     result = read("time,speed\n" + hourly + records([1] * 6))
-    # The first and last hourly rows could as well be lone 10-minute records.
-    assert result.speeds == [7, 7, 7, 1]
+    assert result.speeds == [7, 7, 7, 7, 7, 1]
 
 
 def test_an_hour_is_joined_across_files(read, save):
