@@ -11,10 +11,10 @@ import pandas as pd
 from streamwind.arrays import Floats, Ints
 from streamwind.errors import InputError
 from streamwind.network import Station
-from streamwind.network.units import clean_speed
+from streamwind.network.units import clean_speed, wind_of_components
 from streamwind.readers.diagnostics import ReadReport, listed, quoted
 from streamwind.readers.guidance.interpolation import Stencil
-from streamwind.readers.guidance.steps import Request, Steps, pool_members, wind_of_components
+from streamwind.readers.guidance.steps import Request, Steps, pool_members
 
 # Where a file doesn't say; the standard height of an anemometer.
 USUAL_HEIGHT = 10.0

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from streamwind.arrays import Floats
 from streamwind.errors import InputError
 from streamwind.network import Station
 from streamwind.network.runs import LONGEST_LEAD_HOURS
+from streamwind.network.units import wind_of_components
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.options import ReadOptions
 
@@ -95,13 +95,3 @@ def pool_members(members: pd.DataFrame, step: list[str]) -> pd.DataFrame:
     mean = groups.mean()
     _, direction = wind_of_components(mean.pop("u").to_numpy(), mean.pop("v").to_numpy())
     return mean.assign(direction=direction, spread=groups["speed"].std()).reset_index()
-
-
-def wind_of_components(east: Floats, north: Floats) -> tuple[Floats, Floats]:
-    """The speed, and the direction that the wind comes from; a calm has none.
-
-    >>> wind_of_components(np.array([3.0]), np.array([0.0]))
-    (array([3.]), array([270.]))
-    """
-    speed = np.hypot(east, north)
-    return speed, np.where(speed > 0, np.degrees(np.arctan2(-east, -north)) % 360, np.nan)
