@@ -54,7 +54,7 @@ def run(drill: Drill) -> None:
 
     delays = np.array([heard["CutOutReached", name] - sent[name] for name in names])
     early = [name for name in names[::2] if heard["CutOutWarning", name] < sent[name]]
-    drill.expect("pages before their record", len(early) + (delays < 0).sum(), 0)
+    drill.check("every site paged, and none before its record", not early and delays.min() > 0)
     for kind, some in {"a new incident": delays[::2], "joining one": delays[1::2]}.items():
         figure = (
             f"record to pager, {kind}: median {np.median(some):.1f} s, worst {some.max():.1f} s"

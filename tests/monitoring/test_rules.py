@@ -1,5 +1,6 @@
 import pytest
 
+from streamwind.engine.guidance.health import SUSPECT_TRUST
 from tests.monitoring.tools import DEPLOY, read, rules, run
 from tests.support import ROOT
 
@@ -33,13 +34,22 @@ def test_the_runbook_gives_every_alert_with_its_severity_and_its_line():
         assert rule["annotations"]["runbook"] in row
 
 
+def test_guidance_is_bad_for_the_rule_when_it_is_for_the_engine():
+    assert f"trust_ratio) < {SUSPECT_TRUST})" in ALERTS["GuidanceBad"]["expr"]
+
+
 def test_alertmanager_accepts_its_configuration():
     assert "SUCCESS" in run("amtool", "check-config", ALERTMANAGER)
 
 
 @pytest.mark.parametrize(
     ("alert", "receiver"),
-    [("CutOutWarning", "pager"), ("ServiceDown", "pager"), ("ConsumerLagging", "tickets")],
+    [
+        ("CutOutWarning", "pager"),
+        ("ServiceDown", "pager"),
+        ("StormExpected", "tickets"),
+        ("Watchdog", "heartbeat"),
+    ],
 )
 def test_only_pages_go_to_the_pager(alert, receiver):
     labels = [f"{key}={value}" for key, value in ALERTS[alert]["labels"].items()]
