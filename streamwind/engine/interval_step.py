@@ -18,12 +18,12 @@ from streamwind.state import State, StationMoves
 class IntervalStep:
     def __init__(self, network: Network, alerts: Alerting, sensors: SensorChecks) -> None:
         self._alerts, self._limits, self._sensors = alerts, alerts.limits, sensors
-        self._history = TenMinuteHistory(network)
+        self.history = TenMinuteHistory(network)
         self._peaks = PeakForecaster(network)
 
     def step(self, readings: IntervalReadings) -> IntervalIssue:
         """Close an interval: look for spikes and stops, forecast the peak, and alert."""
-        history, power = self._history, readings.means[POWER]
+        history, power = self.history, readings.means[POWER]
         faults = history.append(readings, self._sensors.stuck_at, self._vouched(readings))
         stops = self._limits.learn_stops(history)
         peak = self._peaks.step(readings.end, history.speed, readings.means[GUST])
@@ -34,51 +34,51 @@ class IntervalStep:
 
     def trip(self, readings: IntervalReadings) -> list[Alert]:
         """Raise `cut_out` from an interval that is still open."""
-        speed = self._history.believed(readings.end, readings.means[SPEED], self._vouched(readings))
+        speed = self.history.believed(readings.end, readings.means[SPEED], self._vouched(readings))
         speed[np.isclose(speed, self._sensors.stuck_at)] = np.nan
         return self._alerts.trip(readings.as_of, readings.end, speed, readings.means[GUST])
 
     def revise(self, end: int, station: int, means: Floats) -> list[Alert]:
         """Take a station's late or corrected means."""
         if self._alerts.clock is not None and end <= self._alerts.clock:
-            self._history.advance(end)  # the first short record may come after its hour
-        speed = self._history.amend(end, station, means)
+            self.history.advance(end)  # the first short record may come after its hour
+        speed = self.history.amend(end, station, means)
         return self._alerts.revise(end, station, speed, means[GUST], hourly=False)
 
     def refine(self, readings: HourReadings) -> HourReadings:
         """A closed hour with its ten-minute speeds, and without its spikes."""
-        if self._history.end is None:
+        if self.history.end is None:
             return readings
-        self._history.advance(60 * readings.hour)
-        return self._history.refine(readings, self._sensors.stuck_at)
+        self.history.advance(60 * readings.hour)
+        return self.history.refine(readings, self._sensors.stuck_at)
 
     def close_hour(self, readings: HourReadings, forecast: Law) -> None:
-        if self._history.end is not None:
+        if self.history.end is not None:
             medians = forecast.at(slice(WINDOW // PER_HOUR), slice(None)).ppf(np.array(0.5))
-            self._peaks.close_hour(readings.hour, self._history.speed, readings.speed, medians)
+            self._peaks.close_hour(readings.hour, self.history.speed, readings.speed, medians)
 
     def export_state(self) -> State:
-        return {} if self._history.end is None else self._peaks.export_state()
+        return {} if self.history.end is None else self._peaks.export_state()
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         if state:
             self._peaks.restore_state(state, moves)
 
     def export_between_hours(self) -> State:
-        if self._history.end is None:
+        if self.history.end is None:
             return {}
         return {
-            "history": self._history.export_state(),
+            "history": self.history.export_state(),
             "peaks": self._peaks.export_between_hours(),
         }
 
     def restore_between_hours(self, state: State, moves: StationMoves) -> None:
         if state:
-            self._history.restore_state(state["history"], moves)
+            self.history.restore_state(state["history"], moves)
             self._peaks.restore_between_hours(state["peaks"], moves)
 
     def _vouched(self, readings: IntervalReadings) -> Floats | float:
         """Only a speed that could be a spike needs its power's word."""
-        if not self._history.may_hold_spike(readings.means[SPEED]):
+        if not self.history.may_hold_spike(readings.means[SPEED]):
             return np.nan
-        return self._limits.vouched(self._history, readings.means[POWER])
+        return self._limits.vouched(self.history, readings.means[POWER])

@@ -42,6 +42,8 @@ class Context:
     logs: Logs
     decoder: Decoder
     warm_ups: WarmUps
+    status_id: str | None
+    """The status topic's id, if it may be written."""
 
 
 class Partition:
@@ -55,7 +57,9 @@ class Partition:
         self.cursor = Cursor(source, context.logs)
         count = assignment.partitions
         self._partition_of = {name: partition_for(name, count) for name in context.job.networks}
-        self.supervisor = Supervisor(context.job, context.metrics, store, context.warm_ups)
+        self.supervisor = Supervisor(
+            context.job, context.metrics, store, context.warm_ups, context.status_id
+        )
         self.refused = False
         """Whether its stored checkpoint is unusable, so that none of it is read."""
         self._begin()

@@ -12,13 +12,22 @@ from streamwind.service.batch import Batch
 from streamwind.service.job import Job
 from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.metrics import Metrics
+from streamwind.service.statuses import Statuses
 from streamwind.service.stream import NetworkStream
 from streamwind.service.warm_up import WarmUps, until_cancelled
 
 
 class Supervisor:
-    def __init__(self, job: Job, metrics: Metrics, store: StateStore, warm_ups: WarmUps) -> None:
+    def __init__(
+        self,
+        job: Job,
+        metrics: Metrics,
+        store: StateStore,
+        warm_ups: WarmUps,
+        status_id: str | None,
+    ) -> None:
         self._job, self._metrics, self._store, self._warm_ups = job, metrics, store, warm_ups
+        self._statuses = Statuses(job, store, status_id)
         self.streams: dict[str, NetworkStream] = {}
         self.halted: dict[str, str] = {}
         """Why each network that has stopped did so."""
@@ -70,6 +79,7 @@ class Supervisor:
         if not stored:
             stream.uncommitted.changed = True
             stream.uncommitted.learned = hour is not None
+        self._statuses.note(stream.engine)
         self.streams[name] = stream
         self._metrics.committed(stream.engine, stream.backfill)
         logs.info("network_started", how, network=name, last_hour=hour and iso(hour))
@@ -86,8 +96,10 @@ class Supervisor:
                     state += self._store.put(engine_key, stream.engine.export_state())
                 if former := self._moved_from.pop(name, None):
                     state += former.put(stream_key, None) + former.put(engine_key, None)
+                self._statuses.note(stream.engine)
                 batch.collect(stream)
                 batch.records += state
+        batch.records += self._statuses.take_changes()
 
     @contextmanager
     def isolating(self, name: str) -> Iterator[None]:

@@ -22,8 +22,10 @@ from streamwind.service.kafka.state_store import (
     StateStore,
     checkpoint_key,
     network_keys,
+    status_key,
 )
-from streamwind.service.kafka.topics import partition_for
+from streamwind.service.kafka.status_topic import open_status, status_obstacle
+from streamwind.service.kafka.topics import Weakness, partition_for
 from streamwind.service.metrics import Metrics
 from streamwind.service.partition import Context, Partition
 from streamwind.service.records.decoding import Decoder
@@ -43,6 +45,7 @@ class Worker:
         self._job, self._metrics, self._clients = job, metrics, clients
         self._admin = clients.admin()
         clients.call(job.topics.create, self._admin)
+        status_id = self._open_status()
         self._review()
         self._logs = Logs(clients, self._admin, [job.topics.observations, job.topics.state])
         self._consumer = clients.consumer(
@@ -50,7 +53,9 @@ class Worker:
         )
         membership = Membership(clients, job.topics.observations)
         decoder = Decoder(job.networks.values())
-        self._context = Context(job, metrics, clients, membership, self._logs, decoder, warm_ups)
+        self._context = Context(
+            job, metrics, clients, membership, self._logs, decoder, warm_ups, status_id
+        )
         self._partitions: dict[int, Partition] = {}
         self._answered = time.monotonic()
 
@@ -67,10 +72,26 @@ class Worker:
             for partition in self._reading():
                 with self._released_if_fenced(partition):
                     partition.commit()
+        except errors.KafkaError as error:
+            if is_refusal(error) and self._status_withdrawn():
+                raise errors.KafkaConnectionError("the status topic has been refused") from error
+            raise
         finally:
             self._context.membership.leave()
             for partition in self._partitions.values():
                 partition.supervisor.release()
+
+    def _open_status(self) -> str | None:
+        opened = self._clients.call(open_status, self._admin, self._job.topics)
+        if not isinstance(opened, Weakness):
+            return opened
+        logs.warning(opened.event, opened.message, opened.action)
+        return None
+
+    def _status_withdrawn(self) -> bool:
+        """If so, the next connection goes on without it."""
+        in_use = self._context.status_id is not None
+        return in_use and bool(self._clients.call(status_obstacle, self._admin, self._job.topics))
 
     def _review(self) -> None:
         """Say now what would otherwise show at the first alert, or at a broker's death."""
@@ -135,7 +156,7 @@ class Worker:
             if (number := partition_for(name, assignment.partitions)) in numbers
         ]
         wanted = {key for _, pair in keys for key in pair}
-        own = reader.read(ends, wanted | set(map(checkpoint_key, numbers)))
+        own = reader.read(ends, wanted | {*map(checkpoint_key, ends), *map(status_key, ends)})
         absent = {key for n, pair in keys if not any(k in own[n] for k in pair) for key in pair}
         everywhere = [TopicPartition(topic, number) for number in range(count) if absent]
         all_ends = {source.partition: end for source, end in self._logs.ends(everywhere).items()}

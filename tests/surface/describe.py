@@ -123,7 +123,7 @@ def surface():
         "command": commands(),
         "key": keys(),
         "model": MODELS,
-        "topic": Topics.under("PREFIX").names,
+        "topic": [*Topics.under("PREFIX").names, Topics.under("PREFIX").status],
         "message": messages(),
         "metric": metrics(),
         "rule": rules(),

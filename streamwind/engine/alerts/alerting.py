@@ -66,6 +66,11 @@ class Alerting:
         return np.where(later, self._tripped, [self.speed, self.heard_at])
 
     @property
+    def changed_at(self) -> Floats:
+        """The `as_of` of each station's last change of level, or NaN."""
+        return np.where(np.isfinite(self._as_of), self._as_of, np.nan)
+
+    @property
     def farms(self) -> list[FarmRisk]:
         """A turbine at `cut_out` counts as certain to stop."""
         chance = np.where(self.levels == Level.CUT_OUT, 1, self.probability)

@@ -32,6 +32,10 @@ def checkpoint_key(partition: int) -> str:
     return f"partition/{partition}"
 
 
+def status_key(partition: int) -> str:
+    return f"status/{partition}"
+
+
 @dataclass
 class StateStore:
     """What one partition of the state topic holds."""

@@ -15,7 +15,7 @@ from streamwind.errors import InputError
 REPLICAS, IN_SYNC = 3, 2
 # Short segments let compaction keep up, so that a restart reads little besides the newest state.
 # Kafka's defaults are 1 GiB, a week and 0.5; these are set by hand.
-_STATE_CONFIG = {
+_COMPACTED = {
     "cleanup.policy": "compact",
     "segment.bytes": str(64 * 1024 * 1024),
     "segment.ms": "3600000",
@@ -40,17 +40,19 @@ class Topics:
     alerts: str
     dead_letters: str
     state: str
+    status: str
     replicas: int | None = None
     """Of the topics that are created. By default three, or as many as there are brokers."""
 
     @classmethod
     def under(cls, prefix: str, replicas: int | None = None) -> Self:
-        kinds = ("observations", "forecasts", "alerts", "dead-letters", "state")
+        kinds = ("observations", "forecasts", "alerts", "dead-letters", "state", "status")
         names = {kind.replace("-", "_"): f"{prefix}.{kind}" for kind in kinds}
         return cls(**names, replicas=replicas)
 
     @property
     def names(self) -> list[str]:
+        """Those that a worker cannot do without, which is all but `status`."""
         return [self.observations, self.forecasts, self.alerts, self.dead_letters, self.state]
 
     def partitions(self, admin: Any) -> int:
@@ -71,7 +73,7 @@ class Topics:
         """Return its number of replicas. The cluster is asked, as it counts stopped brokers too."""
         partitions = max(1, self.partitions(admin)) if name == self.state else 1
         for replicas in [self.replicas] if self.replicas else range(REPLICAS, 0, -1):
-            configs = _STATE_CONFIG if name == self.state else {}
+            configs = _COMPACTED if name in (self.state, self.status) else {}
             configs = configs | {"min.insync.replicas": str(_in_sync(replicas))}
             topic = {"num_partitions": partitions, "replication_factor": replicas}
             with suppress(errors.InvalidReplicationFactorError):
@@ -88,7 +90,8 @@ class Topics:
     def weaknesses(self, admin: Any) -> list[Weakness]:
         """Someone else may have made the topics."""
         wanted = self.replicas or min(REPLICAS, len(admin.describe_cluster()["brokers"]))
-        existing = [topic for topic in admin.describe_topics(self.names) if topic["partitions"]]
+        described = admin.describe_topics([*self.names, self.status])
+        existing = [topic for topic in described if topic["partitions"]]
         return [weakness for topic in existing for weakness in self._review(admin, topic, wanted)]
 
     def _review(self, admin: Any, topic: dict[str, Any], wanted: int) -> Iterator[Weakness]:
@@ -100,6 +103,9 @@ class Topics:
             message = f"{name} has a replication factor of {replicas}{known}"
             action = f"give it {wanted} replicas and min.insync.replicas={_in_sync(wanted)}"
             yield Weakness("weak_replication", f"{message}, so one broker can lose records", action)
+        if name == self.status and "delete" in configs.get("cleanup.policy", ""):
+            message = f"{name} is not compacted, so retention deletes quiet stations' status"
+            yield Weakness("status_not_compacted", message, "set its cleanup.policy to compact")
         if name != self.state:
             return
         if (policy := configs.get("cleanup.policy")) is None:

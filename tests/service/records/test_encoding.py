@@ -56,7 +56,8 @@ def test_published_records_match_their_schema_and_have_no_other_fields(published
 
 
 def test_the_manuals_examples_match_the_schemas_and_it_lists_every_reason():
-    for kind, example in zip(KINDS, re.findall(r"```json\n(.*?)```", PAGE, re.S), strict=True):
+    examples = re.findall(r"```json\n(.*?)```", PAGE, re.S)
+    for kind, example in zip(KINDS, [e for e in examples if '"kind"' not in e], strict=True):
         validate(json.loads(example), schema(kind))
     assert schema("dead-letter")["properties"]["reason"]["enum"] == list(Reason)
     assert [reason for reason in Reason if f"| `{reason}` |" not in PAGE] == []
