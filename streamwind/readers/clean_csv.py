@@ -9,8 +9,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from streamwind.arrays import Ints
-
 # A spreadsheet runs a cell that starts with one of these, even in quotes.
 _FORMULA = re.compile(r"'*[=+\-@]")
 # Rows joined at once: enough to hide Python's overhead, at a few megabytes.
@@ -33,15 +31,14 @@ def unescape_formula(cell: str) -> str:
 def write_clean(table: pd.DataFrame, out: BinaryIO) -> None:
     """UTF-8, with every digit of each number, so that reading it back changes nothing."""
     out.write(",".join(table.columns).encode() + b"\n")
-    columns = [_cells(table[name]) for name in table.columns]
     for start in range(0, len(table), _BATCH):
-        cells = [texts.take(codes[start : start + _BATCH]) for texts, codes in columns]
+        cells = [_cells(table[name][start : start + _BATCH]) for name in table.columns]
         rows = pc.binary_join_element_wise(*cells, ",").to_pylist()
         out.write("\n".join(rows).encode() + b"\n")
 
 
-def _cells(values: pd.Series) -> tuple[pa.Array, Ints]:
-    """The distinct cells, and each row's place among them. `to_csv` would be far slower."""
+def _cells(values: pd.Series) -> pa.Array:
+    """Each distinct value is written once. `to_csv` would be far slower."""
     codes, distinct = pd.factorize(values, use_na_sentinel=False)
     if str(values.name).endswith("time"):
         texts = list(np.datetime_as_string(distinct.to_numpy("datetime64[s]"), timezone="UTC"))
@@ -49,7 +46,7 @@ def _cells(values: pd.Series) -> tuple[pa.Array, Ints]:
         texts = [_quote(escape_formula(name)) for name in distinct]
     else:
         texts = ["" if math.isnan(number) else repr(number) for number in distinct.tolist()]
-    return pa.array(texts, pa.string()), codes
+    return pa.array(texts, pa.string()).take(codes)
 
 
 def _quote(cell: str) -> str:

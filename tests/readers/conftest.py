@@ -10,6 +10,8 @@ class Result:
     def __init__(self, observations):
         self.table, self.sites = observations.table, observations.stations
         self.report = "\n".join(line for report in observations.reports for line in report.lines())
+        self.assumptions = "\n".join(observations.assumptions)
+        self.minutes = list(observations.records["minutes"])
         self.times = list(self.table["time"].dt.strftime("%Y-%m-%d %H:%M"))
         self.stations = list(self.table["station"])
         self.speeds, self.directions, self.gusts = (

@@ -18,15 +18,14 @@ _OTHER_ANGLE = re.compile(r"azimuth?|zenith?|angle|pitch|position|tilt|roll|elev
 
 
 def best_vanes(table: Table, labels: list[Label], speed: int, vanes: list[int]) -> list[int]:
-    """Those that have values, are of the wind by name, are nearest in height, and are degrees."""
+    """The speed's own; or else the nearest in height, that says wind, and is in degrees."""
     height = height_of(labels[speed])
 
     def preference(index: int) -> tuple[float, ...]:
         sample, own = table.sample(index), height_of(labels[index])
         distance = abs(own - height) if own is not None and height is not None else np.inf
         same = words(labels[index].rest) == words(labels[speed].rest)
-        filled = not sample.matching("").all()
-        return filled, same, -distance, labels[index].wind, sample.mostly(r"[-+]?[\d.,]+ ?°?")
+        return same, -distance, labels[index].wind, sample.mostly(r"[-+]?[\d.,]+ ?°?")
 
     preferences = {index: preference(index) for index in vanes}
     return [index for index in vanes if preferences[index] == max(preferences.values())]

@@ -65,8 +65,10 @@ def find_series_header(rows: list[Row], expected: Sequence[str] = ()) -> Header 
 
 
 def _could_name(row: Row, extent: int, known: int) -> bool:
-    """Without two known names, a row that is narrower than the data is part of the preamble."""
-    return known > 1 or len(row) >= extent
+    """A row of measures, or a narrow one without two known names, is part of the preamble."""
+    measures = sum("." in cell and cell_kind(cell) == "number" for cell in row)
+    wide = len(row) >= extent and 2 * filled_width(row) >= extent
+    return (known > 1 or wide) and (3 * measures < len(row) or len(row) == extent)
 
 
 def _shape(row: Row) -> tuple[tuple[str, int], int] | None:

@@ -158,6 +158,8 @@ class WindSearch:
         labels, found = self._labels, self._having(role)
         if known := self._of_the_provider(found):
             return known
+        if role == "direction":
+            found = [i for i in found if not self._table.cells(i).matching("").all()] or found
         # "Wind speed" beats "Wind speed, sensor 2", and a mean beats a sample.
         preferences = {i: (labels[i].rank, not labels[i].rest) for i in found}
         best = max(preferences.values(), default=None)

@@ -56,7 +56,7 @@ def _text(blocks: Iterator[str], file_name: str, find: HeaderFinder) -> Table:
     if not first.strip():
         raise NoWindError("it is empty")
     blocks, start = chain([first], blocks), first[:_TOP_CHARACTERS]
-    if re.match(r"\s*(\[\s*)?\{", start):
+    if re.match(r"\s*((\[\s*)?\{|\[\s*\[)", start):
         return json_table("".join(blocks))
     top = [line for line in start.splitlines()[:_TOP_LINES] if line.strip()]
     if is_isd(top):

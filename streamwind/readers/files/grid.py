@@ -26,6 +26,7 @@ SEPARATORS = {
 # A quoted cell may hold line breaks, but a stray quote must not swallow the file.
 _MOST_LINES_IN_A_ROW = 8
 _ROWS = pa.list_(pa.large_string())
+_ENCODED = pa.dictionary(pa.int32(), pa.large_string())
 # Rows held as Python lists before Arrow takes them, which bounds the memory.
 _BATCH = 50_000
 _TOO_LONG = "with more cells than the header (is a comma in a cell not in quotes?)"
@@ -82,12 +83,13 @@ def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool
         kept.append(lines[whole])
         too_long.append(lines[long])
         too_short.append(lines[short])
-        first, widths = first[whole], widths[whole]
+        if not whole.all():
+            first, widths = first[whole], widths[whole]
         for index, column_chunks in enumerate(chunks):
             absent = widths <= index
             cells = values.take(pa.array(first + index, mask=absent if absent.any() else None))
-            encoded = cells.cast(pa.large_string()).fill_null("").dictionary_encode()
-            column_chunks.append(encoded)
+            encoded = (cells.fill_null("") if cells.null_count else cells).dictionary_encode()
+            column_chunks.append(encoded.cast(_ENCODED))
 
     def column(index: int) -> pa.Array:
         if len(chunks[index]) > 1:
@@ -147,7 +149,7 @@ def split_cells(lines: pa.Array, separator: str) -> Grid:
         lines = pc.replace_substring_regex(lines, f"{separator}+", " " * len(separator))
         if len(separator) > 1:
             lines, separator = pc.replace_substring(lines, separator, "\t"), "\t"
-    if re.search(b'"', lines.buffers()[2] or b""):
+    if b'"' in bytes(lines.buffers()[2] or b""):
         cell = f'(?:"[^"{separator}]*"|[^"{separator}]*)'
         if not pc.all(pc.match_substring_regex(lines, f"^{cell}(?:[{separator}]{cell})*$")).as_py():
             return Grid.of(_quoted_rows(lines.to_pylist(), separator), unfinished)
@@ -155,7 +157,9 @@ def split_cells(lines: pa.Array, separator: str) -> Grid:
         lines = pc.replace_substring(lines, '"', "")
     filled = pc.not_equal(pc.ascii_trim(lines, f"{separator} \t"), "")
     numbers = np.flatnonzero(filled.to_numpy(zero_copy_only=False)) + 1
-    return Grid(pc.split_pattern(lines.filter(filled), separator), numbers, unfinished)
+    unbroken = len(numbers) and numbers[-1] == len(numbers)
+    lines = lines[: len(numbers)] if unbroken else lines.filter(filled)
+    return Grid(pc.split_pattern(lines, separator), numbers, unfinished)
 
 
 def _quoted_rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:

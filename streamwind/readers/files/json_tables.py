@@ -45,6 +45,8 @@ class _Found:
 def json_table(text: str) -> Table:
     """One object on each line, or one document."""
     document, beside, broken = _parse(text), {}, []
+    if isinstance(document, list) and document and all(isinstance(r, list) for r in document):
+        document = _rows_of_lists(document)
     if document is None or isinstance(document, list):
         kind, entries = "JSON", dict(enumerate(document or (), 1))
         if document is None:
@@ -81,6 +83,13 @@ def json_table(text: str) -> Table:
         preamble="\n".join(said[:SEARCHED_LINES]),
         broken={"that are not JSON objects": np.array(broken, dtype=np.int64)},
     )
+
+
+def _rows_of_lists(rows: list[list[Any]]) -> list[Record]:
+    """The first list names the columns, unless it has a time like the others."""
+    if any(map(_is_time, rows[0])):
+        return [{f"column {i}": cell for i, cell in enumerate(row, 1)} for row in rows]
+    return [dict(zip(map(str, rows[0]), row, strict=False)) for row in rows[1:]]
 
 
 def _search(value: Any, depth: int) -> _Found | None:
@@ -152,6 +161,8 @@ def _keyed_rows(record: Record, depth: int) -> list[Record]:
     if all(isinstance(child, dict) for child in children):
         if all(map(_is_time, record)):
             return [{"time": key} | _flat(child) for key, child in record.items()]
+        if list(record) == [str(number) for number in range(len(record))]:
+            return [_flat(child) for child in children]
         if all(key.isdigit() or _is_time(key) for child in children for key in child):
             keys = dict.fromkeys(key for child in children for key in child)
             return [

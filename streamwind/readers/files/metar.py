@@ -27,9 +27,10 @@ _DATE = re.compile(
     r"|(?P<a>\d\d?)[-/.](?P<b>\d\d?)[-/.](?P<year>(?:19|20)\d\d))"
 )
 _MONTH = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_/.]?(0[1-9]|1[0-2])")
+_CLOCK = r"\d\d?(?::\d\d){1,2}|\d{4}(?:\d\d)?|\d\d[,;]\d\d"
 # Before a raw report stand at most a station, a time and the report's type; no column follows it.
 _RAW = re.compile(
-    rf"\W*(?:\w{{2,5}}[,;\t ]+)?(?:{_DATE.pattern}(?:[T,;\t ]*\d\d?(?:[:,;]?\d\d){{0,2}})?)?"
+    rf"\W*(?:\w{{2,5}}[,;\t ]+)?(?:{_DATE.pattern}(?:[T,;\t ]*(?:{_CLOCK}))?)?"
     rf"(?:\W|Z|UTC|METAR|SPECI|COR|S[AP] )*{_REPORT}[^,;\t]*"
 )
 _SPEEDS = ("speed", "gust")

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from streamwind.errors import InputError
 from streamwind.network import Station
@@ -94,6 +95,7 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions = _DEFAULTS) -> Observa
 def _merge(
     files: list[ParsedTable], options: ReadOptions, skipped: list[ReadReport], hours_only: bool
 ) -> Observations:
+    pa.default_memory_pool().release_unused()  # the tables' text, which NumPy cannot reuse
     files = name_stations(files, options.station)
     merged, reports = merge_rows(files), [file.report for file in files]
     table = hourly_table(merged, files)

@@ -132,7 +132,9 @@ class _Parser:
                         "power", "rows dropped for their speed stay as records of power"
                     )
             columns |= values
-            del values
+            del values, end, minutes
+            if number + 1 == len(self._winds):
+                del utc, spans  # or the rows' making is the peak of a large file's memory
             parts.append(_rows(columns, usable.kept))
 
         located = [] if self._wide else stations_in_columns(table, self._labels, names, station)

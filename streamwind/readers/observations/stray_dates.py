@@ -13,14 +13,17 @@ _FAR = 300
 # By judgement: rows beyond such a gap are a campaign of their own if they span over two days,
 # or are more than this share of all.
 _FEW_DAYS, _SMALL_SHARE = 2, 1 / 3
+_STRIDE = 1000
 
 
 def warn_of_stray_dates(merged: MergedRows, reports: Sequence[ReadReport]) -> None:
     """The rows are kept: only their owner can tell whether the date is wrong."""
     rows = merged.rows
-    day = rows["end"].to_numpy() // DAY
-    if not len(day) or day[-1] - day[0] < _FAR:
+    end = rows["end"].to_numpy()
+    # Rows are in order of their hours, so only a stride that is as long can hide such a gap.
+    if not len(end) or np.diff(end[::_STRIDE], append=end[-1]).max() < (_FAR - 2) * DAY:
         return
+    day = end // DAY
     days = np.flatnonzero(np.bincount(day - day.min())) + day.min()
     firsts = days[np.diff(days, prepend=days[0] - _FAR) >= _FAR]
     stretch = np.searchsorted(firsts, day, "right") - 1

@@ -24,6 +24,7 @@ _STATED = {
 _IN_DEGREES = r"°|(?<![a-z])(deg|grad)"
 # Negative numbers that mean "no reading", even among signed directions.
 _CODES = (-1, -9, -9.9, -88, -99, -99.9, -99.99)
+_CODES_SHARE = 0.02  # seven times a degree's share of the circle
 # By judgement: real degrees may keep to a narrow sector for some hours, but then don't fill
 # all of another unit's circle. Fewer distinct values than this say nothing.
 _ROWS_OF_A_DAY, _FEWEST_VALUES, _LEAST_FILLED = 24, 5, 0.75
@@ -63,7 +64,9 @@ def read_directions(
         report.note("direction", f"in {unit}")
     degrees = _degrees(numbers, unit or "degrees")
     if _is_signed(degrees):
-        degrees = np.where((degrees >= -180) & (degrees < 0), degrees + 360, degrees)
+        # Whole degrees pass through −1, −9 and −99 too, but no more often than their neighbours.
+        code = np.isin(degrees, _CODES) & (counts >= _CODES_SHARE * counts.sum())
+        degrees = np.where((degrees >= -180) & (degrees < 0) & ~code, degrees + 360, degrees)
         report.assume("direction", "negative angles are counted back from north")
     elif len(np.unique(degrees[(degrees > 360) & (degrees <= 540)])) >= _FEWEST_VALUES:
         degrees = np.where((degrees > 360) & (degrees <= 540), degrees - 360, degrees)

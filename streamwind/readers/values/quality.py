@@ -23,8 +23,9 @@ _MISSING = re.compile(
 _NUMBER = re.compile(
     r"(?<![\w.:/-])(?<!\d,)-?\d+(?:[.,]\d+)?(?![\w:/-]|[.,]\d| ?(?:%|rows|records|hours|of\b))"
 )
-_LIKE_A_CODE = r"-.*|([1-9])\1+([.,](\1+|0+))?|([6-9])[.,]\4+|255|32767|6553\.5"
+_LIKE_A_CODE = r"-.*|([5-9])\1+([.,](\1+|0+))?|([6-9])[.,]\4+|255|32767|6553\.5"
 _SAYS_CODE = re.compile(r"(value|code|flag|marker|indicator|wert|kennung|valeur|valor)\b|nodata|=")
+_CONVENTION = re.compile(r"missing_value\b|_fillvalue|nodata_value")
 _BAD = re.compile(
     r"""bad|poor|invalid\w*|err(or|oneous|eur|one[oa]?)?|fail\w*|fault\w*|reject\w*|missing
     |suspect\w*|suspicious|questionable|doubtful|dubious|unreliable|wrong|incorrect\w*|ic(e|ed|ing)
@@ -69,7 +70,7 @@ def declared_codes(table: Table, index: int, role: str) -> list[float]:
             for text in _NUMBER.findall(clause):
                 number = float(text.replace(",", "."))
                 said = _SAYS_CODE.search(clause) and number >= _LEAST_PLAIN_CODE
-                if said or re.fullmatch(_LIKE_A_CODE, text):
+                if said or _CONVENTION.search(clause) or re.fullmatch(_LIKE_A_CODE, text):
                     codes.append(number)
     return codes
 

@@ -12,8 +12,8 @@ from streamwind.readers.files.syntax import HOUR
 _ROUNDED_GAP = 270
 # Equal gaps in a row that show a step: so many anywhere, or so many on the step's own grid.
 _LONG_RUN, _SHORT_RUN = 12, 5
-# A slower step is also what lost rows look like. By judgement, chance never loses so many in step.
-_FEWEST_LOST = 8
+# A slower step is also what lost rows look like. By judgement, chance seldom loses so many in step.
+_FEWEST_LOST = 5
 
 
 def record_lengths(

@@ -18,10 +18,9 @@ from streamwind.readers.values.speeds import BARE, Speeds
 
 ASSUMED = "assumed; --unit sets another"
 _FAHRENHEIT = r"° ?f|deg\w*[ _]?f|fahrenheit|\[f\]|\(f\)|(te?mp|dew|dwp|air ?t)\w*?[ _.(]*f"
-_IMPERIAL = re.compile(
-    rf"(?:{_FAHRENHEIT}|in[ _.]?hg|inch(es)?|[(\[]in[)\]]|(rain|precip|barom|pressure)\w*?_?in"
-    r"|imperial|units?\W+(english|us|e|customary)|(english|us|customary)[ _]units?)(?![a-z])"
-)
+_INCHES = r"in[ _.]?hg|inch(es)?|[(\[]in[)\]]|(rain|precip|baro|pressure)(\w*_|mrel|mabs|m|rate)?in"
+_SYSTEM = r"imperial|unit\w*( system)?\W+(english|us|e|customary)|(english|us|customary)[ _]units?"
+_IMPERIAL = re.compile(rf"(?:{_FAHRENHEIT}|{_INCHES}|{_SYSTEM})(?![a-z])")
 _CELSIUS = re.compile(r"(° ?c|deg\w*[ _]?c|celsius|\(c\)|te?mp\w*?[ _.]*c)(?![a-z])")
 # Typical values that only °F and inches of mercury have, under names that give no unit.
 _IMPERIAL_RANGES = (

@@ -48,7 +48,7 @@ _GIVE_A_ZONE = (
 
 
 class TableTimes:
-    """The times of one table. `clock` is NaN for each row whose time is unreadable."""
+    """The times of one table."""
 
     def __init__(
         self,
@@ -65,8 +65,7 @@ class TableTimes:
         stamps = parse_dates(
             columns.cells, options.date_order, _order_in(self._header) or provider.date_order
         )
-        zones, rows = stamps.zones.texts.to_pylist(), columns.cells.codes
-        self.clock: Floats = stamps.seconds[rows]
+        zones = stamps.zones.texts.to_pylist()
         self._distinct = stamps.seconds
         offsets = np.array([seconds_east(zone) for zone in zones])
         self._offsets = offsets[stamps.zones.codes]
@@ -76,10 +75,15 @@ class TableTimes:
         if stamps.order:
             (report.assume if "assumed" in stamps.order else report.note)("time", stamps.order)
 
+    @property
+    def clock(self) -> Floats:
+        """Seconds from 1970 on the file's own clock; NaN for each row whose time is unreadable."""
+        return self._distinct[self._columns.cells.codes]
+
     def utc(self, station: Ints) -> Floats:
         """Seconds from 1970; NaN also where the clocks skipped a local time."""
         utc = (self._distinct - self._offsets)[self._columns.cells.codes]
-        local = np.isnan(utc) & ~np.isnan(self.clock)
+        local = (np.isnan(self._offsets) & ~np.isnan(self._distinct))[self._columns.cells.codes]
         if not np.isnan(utc).all():
             self._report.note(
                 "zone", "as written on each time" + " that has one" * int(local.any())

@@ -49,7 +49,7 @@ def test_several_anemometers_or_vanes_need_choosing(read, refusal):
     text = f"time,ws_80m,ws_60m,ws_60m_max,ws_80m_max,wd_78m,wd_58m\n{ONE},8,6,7,9,10,20\n"
     assert "--speed-column" in refusal(text)
     assert read(text, speed_column="ws_80m").directions == [10]
-    assert "--direction-column" in refusal(f"time,speed,wd_a,wd_b\n{ONE},8,10,20\n")
+    assert "--direction-column" in refusal(f"time,speed,wd_1,wd_2\n{ONE},8,10,20\n")
     result = read(text, speed_column="ws_80m", direction_column="wd_58m")
     assert (result.speeds, result.directions, result.gusts) == ([8], [20], [9])
 

@@ -121,3 +121,67 @@ def test_a_greenbyte_export_gives_the_turbines_own_wind(read):
         "2021-01-01 00:30:00,6,1,7,8,200,10,12\n2021-01-01 01:00:00,8,1,7,8,200,10,12\n"
     )
     assert (result.stations, result.speeds, result.directions) == (["Hill 1"], [7], [200])
+
+
+def epw(*clocks, per_hour=1):
+    top = (
+        "LOCATION,Pune,MH,IND,ISHRAE,430630,18.53,73.85,5.5,559.0\nDESIGN CONDITIONS,1,x"
+        + ",1.5" * 60
+    )
+    rows = (
+        f"1999,1,31,{clock},?9?9,{'0,' * 14}90,{n + 4}{',0' * 13}" for n, clock in enumerate(clocks)
+    )
+    return "\n".join(
+        [top, "COMMENTS 1,", f"DATA PERIODS,1,{per_hour},Data,Sunday, 1/ 1,12/31", *rows]
+    )
+
+
+def test_an_epw_file_needs_no_options(read):
+    result = read(epw("23,60", "24,60").replace(",5.5,", ",-5.0,"))
+    assert result.times == ["1999-02-01 04:00", "1999-02-01 05:00"]
+    assert (result.stations, result.speeds, result.directions) == (["Pune"] * 2, [4, 5], [90, 90])
+    assert result.sites[0].longitude == 73.85
+    halves = read(epw("6,60", "7,30", "7,60", "8,30", per_hour=2))
+    assert (halves.times, halves.speeds) == (["1999-01-31 01:00", "1999-01-31 02:00"], [4.5, 6.5])
+
+
+def test_a_tmy3_file_gives_its_zone_and_place(read):
+    result = read(
+        '722280,"BIRMINGHAM AP",AL,-6.0,33.567,-86.750,189\n'
+        "Date (MM/DD/YYYY),Time (HH:MM),Wdir (degrees),Wdir source,Wdir uncert (code),"
+        "Wspd (m/s),Wspd source,Wspd uncert (code)\n01/02/1988,24:00,90,A,7,5.2,A,7\n"
+        "01/03/1988,01:00,-9900,?,0,-9900,?,0\n"
+    )
+    assert (result.times, result.stations) == (["1988-01-03 06:00"], ["BIRMINGHAM AP"])
+    assert (result.speeds, result.directions, result.sites[0].latitude) == ([5.2], [90], 33.567)
+
+
+@pytest.mark.parametrize("top", ["", "location,G,54.2,-1.39\nmissing_value,G,NA\ndata\n"])
+def test_midas_mean_wind_is_in_knots(read, top):
+    result = read(
+        f"{top}ob_end_time,id_type,id,ob_hour_count,src_id,mean_wind_dir,mean_wind_speed,"
+        "max_gust_dir,max_gust_speed,max_gust_ctime,mean_wind_speed_q,meto_stmp_time\n"
+        "2023-01-01 01:00:00,WIND,2245,1,16596,130,10,140,20,0031,6,2023-01-01 01:06:06\n"
+        "2023-01-01 02:00:00,WIND,2245,1,16596,NA,NA,NA,NA,NA,NA,2023-01-01 02:04:00\nend data\n"
+    )
+    assert (result.times, result.stations) == (["2023-01-01 01:00"], ["16596"])
+    assert (result.speeds, result.directions, result.gusts) == ([5.14], [130], [10.29])
+
+
+def test_jma_files_of_several_stations_are_read_with_their_flags(read):
+    result = read(
+        "ダウンロードした時刻：2024/04/01 10:00:00\n\n,銚子,銚子,銚子,室戸,室戸,室戸\n"
+        "年月日時" + ",風速(m/s)" * 6 + "\n,,,風向,,,風向\n,,品質情報,,,品質情報,\n"
+        "2024/3/15 22:00:00,5,8,東,6,8,南\n2024/3/15 23:00:00,7,2,東,8,8,西\n"
+    )
+    assert (result.times[0], result.stations) == ("2024-03-15 13:00", ["室戸", "銚子", "室戸"])
+    assert (result.speeds, result.directions) == ([6, 5, 8], [180, 90, 270])
+
+
+def test_surfrad_needs_no_options(read):
+    rows = (
+        f" 2024 75 3 15 12 {m} 12.5 80.1{' 0.0 0' * 17} 5.0 0 90.0 0 990.1 0" for m in range(1, 40)
+    )
+    result = read("\n".join([" Desert Rock", "   36.62  116.02 1007 m version 1", *rows]))
+    assert (result.times, result.stations) == (["2024-03-15 13:00"], ["Desert Rock"])
+    assert (result.speeds, result.directions) == ([5], [90])
