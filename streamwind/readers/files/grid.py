@@ -94,6 +94,7 @@ def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool
     def column(index: int) -> pa.Array:
         if len(chunks[index]) > 1:
             chunks[index] = [pa.chunked_array(chunks[index]).unify_dictionaries().combine_chunks()]
+            pa.default_memory_pool().release_unused()  # NumPy cannot reuse what Arrow holds on to
         return chunks[index][0]
 
     broken = {_TOO_LONG: np.concatenate(too_long), "cut short": np.concatenate(too_short)}

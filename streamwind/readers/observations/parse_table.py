@@ -36,8 +36,8 @@ from streamwind.readers.values.wind_reader import WindReader
 
 # Rows without a time that are searched for a second preamble; a bound on the work.
 _MOST_STRAY_ROWS = 200
-# Wind at a slower step than its table's fills half of the rows at most; the rest is a margin.
-_MOSTLY_FILLED = 0.6
+# Wind at a slower step than its table's leaves half of the rows blank; this has a margin.
+_MOSTLY_BLANK = 0.4
 
 
 @dataclass(frozen=True)
@@ -193,11 +193,9 @@ class _Parser:
         """
         cells, (end, minutes) = self._table.cells(wind.speed), spans
         filled = cells.matching(r".*\d.*")[cells.codes] & self._row_filter.kept
-        if (
-            filled.all()
-            or not filled.any()
-            or (np.bincount(station, filled) >= _MOSTLY_FILLED * np.bincount(station)).all()
-        ):
+        blanks = pd.Series(station[~filled]).value_counts()
+        shares = blanks / pd.Series(station, copy=False).value_counts()
+        if not filled.any() or not (shares > _MOSTLY_BLANK).any():
             return end, minutes, np.zeros(len(end), bool)
         own_end, own = _spread(
             self._timing.intervals(utc, station, filled, minutes[filled]), filled
