@@ -10,16 +10,19 @@ from pathlib import Path
 from typing import NoReturn
 
 from simulators.broker import Broker
+from simulators.cluster import Cluster
 
 
 @dataclass
 class Drill:
     """A short drill is small and uses a cheap model, so it judges no speed and no memory."""
 
-    broker: Broker
+    broker: Broker | Cluster
     folder: Path
     short: bool
     seed: int = 0
+    faults: int = 0
+    """How many to inflict, in a drill that counts them."""
     passed: bool = True
 
     @property
@@ -43,18 +46,26 @@ class Drill:
             self.check(f"{figure} (target: {target})", met)
 
 
-def main(run: Callable[[Drill], None], description: str) -> NoReturn:
+def main(
+    run: Callable[[Drill], None],
+    description: str,
+    kafka: Callable[[Path], Broker | Cluster] = Broker,
+    faults: int = 0,
+) -> NoReturn:
     """Run a drill on a broker of its own, and exit 0 only if it passed."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--short", action="store_true", help="small, and with no targets")
     parser.add_argument("--seed", type=int, default=0, help="of the wind and the faults")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the logs and data here")
+    if faults:
+        parser.add_argument("--faults", type=int, metavar="N", help=f"{faults} by default")
+    parser.set_defaults(faults=faults)
     options = parser.parse_args()
     logging.getLogger("kafka").setLevel(logging.CRITICAL)  # drills break connections on purpose
     with tempfile.TemporaryDirectory(prefix="streamwind-drill-") as scratch:
         folder = options.keep or Path(scratch)
-        with Broker(folder / "kafka") as broker:
-            drill = Drill(broker, folder, options.short, options.seed)
+        with kafka(folder / "kafka") as broker:
+            drill = Drill(broker, folder, options.short, options.seed, options.faults)
             run(drill)
     print("PASSED" if drill.passed else "FAILED")
     sys.exit(not drill.passed)

@@ -74,14 +74,18 @@ def cpu_seconds(process: subprocess.Popen[bytes]) -> float:
 class Topics:
     """A fresh set of topics on a broker, as a producer and a `read_committed` reader see them."""
 
-    def __init__(self, address: str, partitions: int = 1, prefix: str | None = None) -> None:
+    def __init__(
+        self, address: str, partitions: int = 1, prefix: str | None = None, **link: Any
+    ) -> None:
         self.address, self.prefix = address, prefix or f"wind-{secrets.token_hex(4)}"
-        self._link = {"bootstrap_servers": address, "reconnect_backoff_max_ms": 500}
+        self._link = {"bootstrap_servers": address, "reconnect_backoff_max_ms": 500, **link}
         self.admin = KafkaAdminClient(**self._link)
-        topic = {self.name("observations"): {"num_partitions": partitions}}
+        brokers = len(address.split(","))
+        topic = {"num_partitions": partitions, "replication_factor": brokers}
+        topic["configs"] = {"min.insync.replicas": str(brokers // 2 + 1)}
         with suppress(TopicAlreadyExistsError):  # a service was waiting for the broker
-            self.admin.create_topics(topic)
-        self.admin.wait_for_topics(topic, timeout_ms=120_000)
+            self.admin.create_topics({self.name("observations"): topic})
+        self.admin.wait_for_topics([self.name("observations")], timeout_ms=120_000)
         self.producer = KafkaProducer(**self._link, linger_ms=5, retry_backoff_ms=25)
         self._readers: dict[str, tuple[Any, list[Any]]] = {}
         self._counting: Any = None

@@ -1,23 +1,13 @@
-"""A short run of each drill."""
+"""A short run of each drill that needs one broker. `test_cluster.py` has those that need three."""
 
 import importlib
 
 import pytest
 
-from simulators.broker import Broker
 from simulators.drill import Drill
-from tests.kafka import require_java
 
 
-@pytest.fixture(scope="module")
-def broker(tmp_path_factory):
-    """Of their own, since one of them kills it."""
-    require_java()
-    with Broker(tmp_path_factory.mktemp("kafka")) as started:
-        yield started
-
-
-@pytest.mark.parametrize("name", ["faults", "fleet", "year", "crashes"])
+@pytest.mark.parametrize("name", ["faults", "fleet", "year"])
 def test_a_short_drill_passes(broker, tmp_path, capsys, name):
     drill = Drill(broker, tmp_path, short=True)
     importlib.import_module(f"simulators.{name}").run(drill)
