@@ -6,7 +6,17 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-SECRETS = ("sasl_plain_password", "ssl_password")
+SECRETS = ("sasl_plain_password", "ssl_password", "sasl_oauthbearer_client_secret")
+# Not kafka-python's own. They follow librdkafka's names, where it has one.
+_OAUTH_KEYS = (
+    "audience",
+    "client_id",
+    "client_secret",
+    "extensions",
+    "scope",
+    "token_endpoint_url",
+    "token_file",
+)
 # Delivery rests on these, so the service sets them itself.
 _RESERVED = (
     "acks",
@@ -29,7 +39,7 @@ _RESERVED = (
 )
 _CHOICES = {
     "security_protocol": ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"),
-    "sasl_mechanism": ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "GSSAPI", "AWS_MSK_IAM"),
+    "sasl_mechanism": ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER", "GSSAPI", "AWS_MSK_IAM"),
     "compression_type": ("gzip", "snappy", "lz4", "zstd"),
 }
 
@@ -77,6 +87,7 @@ class KafkaSettings(_Section):
 
         defaults = KafkaConsumer.DEFAULT_CONFIG | KafkaProducer.DEFAULT_CONFIG
         defaults |= {f"{secret}_file": None for secret in SECRETS}
+        defaults |= {f"sasl_oauthbearer_{key}": None for key in _OAUTH_KEYS}
         for key in options:
             if key in _RESERVED:
                 raise ValueError(f"{key} is set by the service and can't be changed here")

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from kafka import TopicPartition, errors
@@ -18,10 +19,10 @@ from streamwind.service.kafka.offsets import Logs, TopicRecreated
 from streamwind.service.kafka.refusals import is_refusal
 from streamwind.service.kafka.rights import missing_rights
 from streamwind.service.kafka.state_store import (
-    StateReader,
     StateStore,
     checkpoint_key,
     network_keys,
+    read_stores,
     status_key,
 )
 from streamwind.service.kafka.status_topic import open_status, status_obstacle
@@ -97,7 +98,7 @@ class Worker:
         """Say now what would otherwise show at the first alert, or at a broker's death."""
         topics, call = self._job.topics, self._clients.call
         for weakness in call(topics.weaknesses, self._admin):
-            log = logs.error if weakness.loses_state else logs.warning
+            log = logs.error if weakness.grave else logs.warning
             log(weakness.event, weakness.message, weakness.action)
         # Not fatal, since a broker with rights of its own kind may answer wrongly.
         for right in call(missing_rights, self._admin, self._clients.settings, topics):
@@ -149,18 +150,18 @@ class Worker:
     ) -> dict[int, list[StateStore]]:
         """Each partition's own store, then those where added partitions left its networks."""
         topic, numbers = self._job.topics.state, list(ends)
-        reader = StateReader(self._clients, topic, self._metrics.heartbeat)
+        read = partial(read_stores, self._clients, topic, heartbeat=self._metrics.heartbeat)
         keys = [
             (number, network_keys(name))
             for name in self._job.networks
             if (number := partition_for(name, assignment.partitions)) in numbers
         ]
         wanted = {key for _, pair in keys for key in pair}
-        own = reader.read(ends, wanted | {*map(checkpoint_key, ends), *map(status_key, ends)})
+        own = read(ends, wanted | {*map(checkpoint_key, ends), *map(status_key, ends)})
         absent = {key for n, pair in keys if not any(k in own[n] for k in pair) for key in pair}
         everywhere = [TopicPartition(topic, number) for number in range(count) if absent]
         all_ends = {source.partition: end for source, end in self._logs.ends(everywhere).items()}
-        others = list(reader.read(all_ends, absent).values())
+        others = list(read(all_ends, absent).values())
         return {number: [own[number], *others] for number in numbers}
 
     def _release(self, partition: Partition) -> None:

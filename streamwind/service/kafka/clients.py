@@ -16,6 +16,8 @@ from streamwind.errors import InputError
 from streamwind.service.kafka.connection import Connection
 from streamwind.service.kafka.credentials import client_options, login_advice
 from streamwind.service.kafka.refusals import LOGIN_REFUSED
+from streamwind.service.kafka.tokens import PREFIX, TokenRefused
+from streamwind.service.kafka.topics import BATCH_BYTES
 from streamwind.service.settings import KafkaSettings
 
 T = TypeVar("T")
@@ -38,7 +40,7 @@ _DEFAULTS: dict[str, Any] = {
     "allow_auto_create_topics": False,
     "enable_auto_commit": False,
     "isolation_level": "read_committed",
-    "batch_size": 512 * 1024,
+    "batch_size": BATCH_BYTES,
     "linger_ms": 5,
 }
 
@@ -112,6 +114,8 @@ class Clients:
                 break
             except (errors.KafkaConfigurationError, ValueError) as error:
                 raise InputError(f"[kafka.client]: {error}") from None
+            except TokenRefused as error:
+                raise InputError(f"[kafka.client]: {error}; check the {PREFIX}* keys") from None
             except LOGIN_REFUSED as error:
                 raise InputError(
                     f"Kafka at {self._servers[0]} answers, but SASL authentication failed "

@@ -1,10 +1,11 @@
-"""Passwords and certificates. They are read at every connection, so they can be rotated."""
+"""Passwords, tokens and certificates. They are read at every connection, so they can be rotated."""
 
 import ssl
 from pathlib import Path
 from typing import Any
 
 from streamwind.errors import InputError
+from streamwind.service.kafka.tokens import token_provider
 from streamwind.service.settings import SECRETS
 
 
@@ -21,6 +22,8 @@ def client_options(client: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"[kafka.client] {key}: cannot read {client[key]}: {cause}") from None
     _check_sasl(options)
     _check_tls(options)
+    if options.get("sasl_mechanism") == "OAUTHBEARER":
+        options["sasl_oauth_token_provider"] = token_provider(options)
     return options
 
 

@@ -1,6 +1,7 @@
-"""What the broker says of the logs that a worker reads: which they are, and where they end."""
+"""What the broker says of the logs that a worker reads: which they are, and what they hold."""
 
-from collections.abc import Collection
+import time
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 from kafka import IsolationLevel, OffsetSpec, TopicPartition, errors
@@ -10,6 +11,11 @@ from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.connection import ask
 
 Offsets = dict[TopicPartition, int]
+
+# Longer than a transaction may stay open, since an open one holds the reader up.
+_STALLED_SECONDS = 90
+_FETCH_BYTES = 4 << 20  # several chunks of state at a time; set by hand
+_POLL_MS = 50  # short, since a partition waits for its state; set by hand
 
 
 class TopicRecreated(errors.KafkaError):  # type: ignore[misc]
@@ -70,3 +76,34 @@ class Logs:
         asked = dict.fromkeys(sources, which)
         found = self._call(self._admin.list_partition_offsets, asked, isolation)
         return {source: answer.offset for source, answer in found.items()}
+
+
+def records_between(
+    clients: Clients,
+    spans: Mapping[TopicPartition, range],
+    heartbeat: Callable[[], None] = lambda: None,
+) -> Iterator[Any]:
+    """The committed records from each span's start, or the earliest, to at least its end."""
+    if not (unread := {source for source, span in spans.items() if span}):
+        return
+    consumer = clients.consumer(
+        auto_offset_reset="earliest",
+        max_partition_fetch_bytes=_FETCH_BYTES,
+        fetch_max_wait_ms=_POLL_MS,
+    )
+    consumer.assign(list(unread))
+    for source in unread:
+        consumer.seek(source, spans[source].start)
+    heard = time.monotonic()
+    while unread:
+        heartbeat()
+        for records in consumer.poll(timeout_ms=_POLL_MS).values():
+            heard = time.monotonic()
+            yield from records
+        if clients.stop.is_set() or time.monotonic() > heard + _STALLED_SECONDS:
+            raise errors.KafkaTimeoutError(f"{unread.pop().topic} was not read to its end")
+        reached = {source: consumer.position(source, timeout_ms=_POLL_MS) for source in unread}
+        read = {source for source in unread if (reached[source] or 0) >= spans[source].stop}
+        consumer.pause(*read)
+        unread -= read
+    clients.close(consumer)

@@ -13,6 +13,7 @@ from streamwind.errors import InputError
 
 # Kafka's own advice for durable topics: one broker may fail, and no acknowledged write is lost.
 REPLICAS, IN_SYNC = 3, 2
+BATCH_BYTES = 512 * 1024  # the producer's largest batch, which holds one chunk of state
 # Short segments let compaction keep up, so that a restart reads little besides the newest state.
 # Kafka's defaults are 1 GiB, a week and 0.5; these are set by hand.
 _COMPACTED = {
@@ -30,7 +31,8 @@ class Weakness:
     event: str
     message: str
     action: str
-    loses_state: bool = False
+    grave: bool = False
+    """Whether it will cost data, or stop the worker, even if no broker fails."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,9 @@ class Topics:
             yield Weakness("status_not_compacted", message, "set its cleanup.policy to compact")
         if name != self.state:
             return
+        if (largest := int(configs.get("max.message.bytes", BATCH_BYTES))) < BATCH_BYTES:
+            message = f"{name} takes records of {largest:,} bytes, and state needs {BATCH_BYTES:,}"
+            yield Weakness("records_too_large", message, "raise its max.message.bytes", grave=True)
         if (policy := configs.get("cleanup.policy")) is None:
             message = f"the configuration of {name} cannot be read, so compaction is unchecked"
             action = f"grant DescribeConfigs on {name}, or see that its cleanup.policy is compact"
@@ -115,7 +120,7 @@ class Topics:
         elif policy != "compact":
             message = f"{name} has the policy {policy!r}, so retention deletes state"
             action = "set its cleanup.policy to compact"
-            yield Weakness("state_not_compacted", message, action, loses_state=True)
+            yield Weakness("state_not_compacted", message, action, grave=True)
 
     def grow_state(self, admin: Any, partitions: int) -> int:
         """Give each partition of observations one of state, and return how many there are."""
@@ -133,7 +138,8 @@ def _in_sync(replicas: int) -> int:
 
 def _configs(admin: Any, topic: str) -> dict[str, str]:
     """Empty without the right to describe them, which the client passes over in silence."""
-    asked = ConfigResource("topic", topic, ["cleanup.policy", "min.insync.replicas"])
+    keys = ["cleanup.policy", "max.message.bytes", "min.insync.replicas"]
+    asked = ConfigResource("topic", topic, keys)
     found = admin.describe_configs([asked], config_filter="all")["topic"][topic]
     return {key: config["value"] for key, config in found.items()}
 
