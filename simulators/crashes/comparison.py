@@ -16,7 +16,7 @@ from simulators.crashes.feed import Feed, HourlyFeed
 from simulators.drill import Drill
 from simulators.rig import Topics, Worker, wait_for
 
-SHORT_FAULTS = 4
+SHORT_FAULTS = 3
 MODELS = ["adaptive"]  # faults cost less time with a cheap model, whose state is kept alike
 MOMENT_SECONDS = 0.5  # about as long as the workers take over an hour
 

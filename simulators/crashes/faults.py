@@ -4,6 +4,7 @@ Mending does not wait. Faults of workers and of brokers take turns, so each kind
 other is struck.
 """
 
+import itertools
 import random
 import signal
 import subprocess
@@ -39,7 +40,7 @@ class Targets:
             worker.kill()
 
     def faults(self) -> Iterator[tuple[str, Fault]]:
-        """Without end, and each kind once before any comes again. Each waits for its target."""
+        """Without end, and in random order. Each waits for its target."""
         of_workers = {
             "worker killed": lambda: self._worker_killed(self._busy_worker()),
             "worker frozen": lambda: _frozen(self.workers[self._busy_worker()].process),
@@ -51,13 +52,17 @@ class Targets:
             for role, find in {"leader": self._leader, "coordinator": self._coordinator}.items()
             for harm, inflict in {"killed": self._node_killed, "frozen": self._node_frozen}.items()
         }
+        shuffled = [self._shuffled(kinds) for kinds in (of_workers, of_brokers)]
+        # Two of the workers' faults take about as long as a broker needs to come back.
+        for kinds in itertools.cycle([shuffled[0], shuffled[1], shuffled[0]]):
+            name, prepare = next(kinds)
+            yield name, prepare()
+
+    def _shuffled(
+        self, kinds: dict[str, Callable[[], Fault]]
+    ) -> Iterator[tuple[str, Callable[[], Fault]]]:
         while True:
-            orders = [
-                self._chance.sample(list(k.items()), len(k)) for k in (of_workers, of_brokers)
-            ]
-            for pair in zip(*orders, strict=True):
-                for name, prepare in pair:
-                    yield name, prepare()
+            yield from self._chance.sample(list(kinds.items()), len(kinds))
 
     def _start(self, route: int) -> Worker:
         environment = {"STREAMWIND_KAFKA__BOOTSTRAP_SERVERS": self._cluster.address_by(route)}

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from streamwind import __version__
+from streamwind.cli.checking import check
 from streamwind.cli.fetching import fetch
 from streamwind.cli.reading import convert
 from streamwind.cli.replaying import demo, replay
@@ -19,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, replay, serve, produce, fetch, convert):
+for command in (demo, replay, serve, check, produce, fetch, convert):
     app.command()(command)
 
 

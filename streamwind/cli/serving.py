@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from streamwind.network import Network, Run
     from streamwind.network.readings import Reading
     from streamwind.readers import ReadOptions
+    from streamwind.service.job import Job
 
 ConfigFile = Annotated[
     Path, typer.Option(metavar="FILE", help="A TOML file, with the networks and Kafka's address.")
@@ -26,8 +27,13 @@ ConfigFile = Annotated[
 
 def serve(config: ConfigFile) -> None:
     """Forecast live wind from Kafka; publish alerts and metrics."""
-    from streamwind.config import load_config
     from streamwind.service import serve as service
+
+    service.serve(load_job(config))
+
+
+def load_job(config: Path) -> "Job":
+    from streamwind.config import load_config
     from streamwind.service.job import Job
 
     settings = load_config(config)
@@ -36,7 +42,7 @@ def serve(config: ConfigFile) -> None:
         files = settings.networks[network.name]
         return _read_history(network, files) if files.history else ()
 
-    service.serve(Job(settings.load_networks(), settings, settings, history))
+    return Job(settings.load_networks(), settings, settings, history)
 
 
 def _read_history(network: "Network", files: "NetworkFiles") -> "Iterable[Reading | Run]":

@@ -39,7 +39,14 @@ _RESERVED = (
 )
 _CHOICES = {
     "security_protocol": ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"),
-    "sasl_mechanism": ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512", "OAUTHBEARER", "GSSAPI", "AWS_MSK_IAM"),
+    "sasl_mechanism": (
+        "PLAIN",
+        "SCRAM-SHA-256",
+        "SCRAM-SHA-512",
+        "OAUTHBEARER",
+        "GSSAPI",
+        "AWS_MSK_IAM",
+    ),
     "compression_type": ("gzip", "snappy", "lz4", "zstd"),
 }
 

@@ -71,7 +71,7 @@ class Worker:
                 self._catch_up(stable=assignment is not None)
                 self._refuse_if_nothing_runs()
             for partition in self._reading():
-                with self._released_if_fenced(partition):
+                with self._released_on_failure(partition):
                     partition.commit()
         except errors.KafkaError as error:
             if is_refusal(error) and self._status_withdrawn():
@@ -134,7 +134,7 @@ class Worker:
             partition = Partition(self._context, assignment, producers[number], stores[number][0])
             self._partitions[number] = partition
             logs.info("partition_assigned", "restoring its networks", partition=number)
-            with self._released_if_fenced(partition):
+            with self._released_on_failure(partition):
                 partition.restore(stores[number][1:], self._first_offset)
 
     def _first_offset(self, source: TopicPartition) -> int:
@@ -179,7 +179,7 @@ class Worker:
 
     def _finish_warm_ups(self) -> None:
         for partition in self._reading():
-            with self._released_if_fenced(partition):
+            with self._released_on_failure(partition):
                 if partition.finish_warm_ups():
                     self._assign()
 
@@ -197,7 +197,7 @@ class Worker:
         position = self._consumer.position
         reached = {p: position(p.cursor.source, timeout_ms=0) or 0 for p in self._reading()}
         for partition, offset in reached.items():
-            with self._released_if_fenced(partition):
+            with self._released_on_failure(partition):
                 for record in polled.get(partition.cursor.source, ()):
                     if self._clients.stop.is_set():
                         return
@@ -234,7 +234,7 @@ class Worker:
             self._answered = time.monotonic()
         for partition in self._reading() if stable else ():
             if stable_ends.get(partition.cursor.source, math.inf) <= partition.cursor.position:
-                with self._released_if_fenced(partition):
+                with self._released_on_failure(partition):
                     partition.catch_up(now)
                 self._answered = time.monotonic()
 
@@ -254,10 +254,22 @@ class Worker:
         return [partition for partition in self._partitions.values() if not partition.refused]
 
     @contextmanager
-    def _released_if_fenced(self, partition: Partition) -> Iterator[None]:
+    def _released_on_failure(self, partition: Partition) -> Iterator[None]:
+        """If the partition is still this worker's, it is then taken over anew, from its state.
+
+        A commit that timed out is never sent again: should the first still arrive, it could end
+        the producer's next transaction half done. A new producer has a new epoch.
+        """
         try:
             yield
         except transaction.Fenced:
+            self._release(partition)
+        except errors.KafkaError as error:
+            if is_refusal(error) or self._clients.stop.is_set():
+                raise
+            self._metrics.ready = False
+            message = f"partition {partition.number} goes back to its last commit: {error}"
+            logs.warning("kafka_unavailable", message, "retrying; if it lasts, check the brokers")
             self._release(partition)
 
     def _refuse_if_nothing_runs(self) -> None:

@@ -20,7 +20,9 @@ _INTERNAL = {
 
 def cluster(clients: Clients, admin: Any) -> Section:
     brokers = clients.call(admin.describe_cluster)["brokers"]
-    yield Finding(Level.OK, f"{clients.settings.bootstrap_servers}: {count(len(brokers), 'broker')}")
+    yield Finding(
+        Level.OK, f"{clients.settings.bootstrap_servers}: {count(len(brokers), 'broker')}"
+    )
     for broker in brokers:
         named = f"broker {broker['broker_id']}, at {broker['host']}:{broker['port']},"
         if broker.get("is_fenced"):
@@ -57,9 +59,13 @@ def topics(job: Job, clients: Clients, admin: Any) -> Section:
             except errors.AuthorizationError:
                 yield Finding(Level.FAULT, f"{name} is missing, and may not be created")
             else:
-                yield Finding(Level.OK, f"{name} will be created, with {count(replicas, 'replica')}")
+                yield Finding(
+                    Level.OK, f"{name} will be created, with {count(replicas, 'replica')}"
+                )
         else:
-            yield Finding(Level.FAULT, f"{name}: {errors.for_code(described[name]['error_code'])()}")
+            yield Finding(
+                Level.FAULT, f"{name}: {errors.for_code(described[name]['error_code'])()}"
+            )
     weaknesses = clients.call(job.topics.weaknesses, admin)
     for weakness in weaknesses:
         level = Level.FAULT if weakness.grave else Level.WARNING

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 
 from kafka import errors
@@ -15,6 +16,7 @@ from streamwind.service.job import Job
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.offsets import Logs, records_between
 from streamwind.service.records.decoding import BadRecord, Decoder
+from streamwind.service.records.runs import decode_record
 
 # Of each partition: over an hour of one-minute records from each station. Both are set by hand.
 RECORDS_PER_STATION, FEWEST_RECORDS = 100, 5000
@@ -34,7 +36,8 @@ class InputTopic:
 
 def input_topics(job: Job) -> list[InputTopic]:
     """A topic listed here has its right to read, its records and its stations checked."""
-    return [InputTopic(job.topics.observations, Decoder(job.networks.values()).decode)]
+    decoder = Decoder(job.networks.values())
+    return [InputTopic(job.topics.observations, partial(decode_record, decoder))]
 
 
 def newest(job: Job, clients: Clients, admin: Any, topic: InputTopic, heard: Heard) -> Section:

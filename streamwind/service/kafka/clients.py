@@ -18,7 +18,7 @@ from streamwind.service.kafka.credentials import client_options, login_advice
 from streamwind.service.kafka.refusals import LOGIN_REFUSED
 from streamwind.service.kafka.tokens import PREFIX, TokenRefused
 from streamwind.service.kafka.topics import BATCH_BYTES
-from streamwind.service.settings import KafkaSettings
+from streamwind.service.settings import SECRETS, KafkaSettings
 
 T = TypeVar("T")
 
@@ -115,8 +115,10 @@ class Clients:
             except (errors.KafkaConfigurationError, ValueError) as error:
                 raise InputError(f"[kafka.client]: {error}") from None
             except TokenRefused as error:
+                self._raise_if_rotated()
                 raise InputError(f"[kafka.client]: {error}; check the {PREFIX}* keys") from None
             except LOGIN_REFUSED as error:
+                self._raise_if_rotated()
                 raise InputError(
                     f"Kafka at {self._servers[0]} answers, but SASL authentication failed "
                     f"({error}); check {login_advice(self._options)} in [kafka.client]"
@@ -129,6 +131,12 @@ class Clients:
                 if all_tried and (time.monotonic() > deadline or self.stop.wait(_REDIAL_SECONDS)):
                     raise
         return self._open[-1]
+
+    def _raise_if_rotated(self) -> None:
+        """A secret that has been replaced since it was read is tried afresh, not given up."""
+        now = client_options(self.settings.client)
+        if any(now.get(key) != self._options.get(key) for key in SECRETS):
+            raise errors.KafkaConnectionError("the login was refused, and its secret has changed")
 
 
 def _dial(kind: Any, server: str, options: dict[str, Any]) -> Any:

@@ -9,16 +9,35 @@ from kafka.net.selector import NetworkSelector
 
 
 class _Manager(KafkaConnectionManager):  # type: ignore[misc]
+    _ever_connected = False
+    _first_error: Exception | None = None
+
     def get_connection(self, node_id: Any, *arguments: Any, **options: Any) -> Any:
         """A first connection that fails raises its own error.
 
         The library retries it and then reports a time-out, so that a refused login and a stalled
         one look the same.
         """
+        if self._first_error:
+            raise self._first_error
         connection = super().get_connection(node_id, *arguments, **options)
-        if not self.bootstrapped:
-            connection.init_future.add_errback(self._auth_failures.__setitem__, node_id)
+        if not self._ever_connected:
+            connection.init_future.add_both(self._note_first)
         return connection
+
+    def _note_first(self, outcome: object) -> None:
+        if isinstance(outcome, Exception):
+            self._first_error = outcome
+        else:
+            self._ever_connected = True
+
+    async def _connect(self, node: Any, connection: Any, **options: Any) -> None:
+        """Back off after a failed handshake too, as when a proxy answers for a dead broker."""
+        await super()._connect(node, connection, **options | {"reset_backoff_on_connect": False})
+        if connection.connected:
+            self.reset_backoff(node.node_id)
+        elif not self.connection_delay(node.node_id):
+            self.update_backoff(node.node_id)
 
 
 class Connection(KafkaNetClient):  # type: ignore[misc]

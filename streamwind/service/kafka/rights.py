@@ -11,7 +11,6 @@ from streamwind.service.kafka.connection import ask
 from streamwind.service.kafka.topics import Topics
 from streamwind.service.settings import KafkaSettings
 
-
 _Answers = Iterator[tuple[str, bool]]
 
 
@@ -43,7 +42,9 @@ def _to_prepare(admin: Any, topics: Topics) -> _Answers:
     found = {topic["name"]: topic for topic in admin.describe_topics(topics.names)}
     for name in topics.names:
         if found[name]["error_code"] == errors.UnknownTopicOrPartitionError.errno:
-            (answer,) = admin.create_topics([name], validate_only=True, raise_errors=False)["topics"]
+            (answer,) = admin.create_topics([name], validate_only=True, raise_errors=False)[
+                "topics"
+            ]
             refused = issubclass(errors.for_code(answer["error_code"]), errors.AuthorizationError)
             yield f"Create on the topic {name}", not refused
     state = found[topics.state]

@@ -1,56 +1,17 @@
-"""TLS and SASL, against a real broker's secured listener."""
+"""TLS and passwords, against a real broker's secured listener."""
 
-import shutil
-import subprocess
+import threading
 
 import pytest
+from kafka.errors import KafkaConnectionError
 
-from simulators.broker import Broker, free_port
+from simulators.link import Link
 from simulators.rig import Worker, wait_for, write_config
-from tests.kafka import require_java
-from tests.service.site import LINE, calm, job, running
-from tests.support import require
+from streamwind.service.kafka.clients import Clients
+from tests.service.kafka.secured import PASSWORD, certify
+from tests.service.site import LINE, calm, job, logged, running
 
-PASSWORD = "correct-horse"
 CLIENT = "STREAMWIND_KAFKA__CLIENT__"
-
-
-def certify(folder, name):
-    """A self-signed certificate for the loopback address, and its key."""
-    key, certificate = folder / f"{name}.key", folder / f"{name}.crt"
-    request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
-    command = ["openssl", *request.split(), "-keyout", key, "-out", certificate]
-    subprocess.run(command, check=True, capture_output=True)
-    return key, certificate
-
-
-@pytest.fixture(scope="module")
-def broker(tmp_path_factory):
-    """Tests feed it in the clear, and the service uses the listener at `secured`."""
-    require_java()
-    require(shutil.which("openssl"), "openssl, to make a certificate")
-    folder, address = tmp_path_factory.mktemp("secured"), f"127.0.0.1:{free_port()}"
-    key, certificate = certify(folder, "broker")
-    (folder / "broker.pem").write_text(key.read_text() + certificate.read_text())
-    login = (
-        f'org.apache.kafka.common.security.plain.PlainLoginModule required user_wind="{PASSWORD}";'
-    )
-    with Broker(
-        folder,
-        f"listeners={{listeners}},SASL_SSL://{address}",
-        "ssl.keystore.type=PEM",
-        f"ssl.keystore.location={folder / 'broker.pem'}",
-        "sasl.enabled.mechanisms=PLAIN",
-        f"listener.name.sasl_ssl.plain.sasl.jaas.config={login}",
-    ) as started:
-        started.secured = address
-        started.client = {
-            "security_protocol": "SASL_SSL",
-            "ssl_cafile": str(certificate),
-            "sasl_mechanism": "PLAIN",
-            "sasl_plain_username": "wind",
-        }
-        yield started
 
 
 def worker_with(password, broker, site, folder):
@@ -76,12 +37,41 @@ def test_a_wrong_password_exits_2_and_is_not_logged(broker, site, tmp_path):
     assert "battery-staple" not in log and "Traceback" not in log
 
 
+def test_a_login_that_stalls_with_the_right_password_is_tried_again(broker, site, caplog):
+    link = Link(broker.unencrypted_port)
+    link.swallows = lambda sent: PASSWORD.encode() in sent
+    client = broker.client | {"sasl_plain_password": PASSWORD, "bootstrap_timeout_ms": 1000}
+    site.send(calm([0]))
+    client["security_protocol"] = "SASL_PLAINTEXT"
+    with running(job(link.address, site.prefix, client=client)) as service:
+        service.until(lambda: logged(caplog, "kafka_unavailable"), "a retry")
+        link.swallows = lambda sent: False
+        service.reach("forecast_rounds_total", 1)
+    link.close()
+
+
+@pytest.mark.parametrize("mechanism", ["SCRAM-SHA-256", "SCRAM-SHA-512"])
+def test_a_wrong_scram_password_is_refused(broker, mechanism):
+    client = broker.scram | {"sasl_mechanism": mechanism, "sasl_plain_password": "battery-staple"}
+    with running(job(broker.secured, "wind", client=client)) as service:
+        assert "SASL authentication failed" in service.refusal()
+
+
 def test_a_password_may_come_from_a_file(broker, site, tmp_path):
     (tmp_path / "password").write_text(f"{PASSWORD}\n")
     client = broker.client | {"sasl_plain_password_file": str(tmp_path / "password")}
     site.send(calm([0]))
     with running(job(broker.secured, site.prefix, client=client)) as service:
         service.reach("forecast_rounds_total", 1)
+
+
+def test_a_password_that_was_replaced_after_it_was_read_is_tried_afresh(broker, tmp_path):
+    (path := tmp_path / "password").write_text("the-old-one")
+    client = broker.client | {"sasl_plain_password_file": str(path)}
+    clients = Clients(job(broker.secured, "wind", client=client).service.kafka, threading.Event())
+    path.write_text(PASSWORD)
+    with pytest.raises(KafkaConnectionError, match="has changed"):
+        clients.admin()
 
 
 def test_a_broker_whose_certificate_is_not_trusted_is_not_used(broker, site, tmp_path, caplog):

@@ -1,0 +1,1 @@
+from tests.service.kafka.secured import broker  # noqa: F401
