@@ -186,7 +186,10 @@ class Topics:
         return records
 
     def _partitions(self, kind: str) -> set[TopicPartition]:
-        count = len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+        def described() -> int:  # one broker may know of a new topic before another
+            return len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+
+        count = wait_for(described, self.name(kind))
         return {TopicPartition(self.name(kind), number) for number in range(count)}
 
 

@@ -125,6 +125,8 @@ class Topics:
     def grow_state(self, admin: Any, partitions: int) -> int:
         """Give each partition of observations one of state, and return how many there are."""
         while (count := len(admin.describe_topics([self.state])[0]["partitions"])) < partitions:
+            if not count:  # this broker has yet to hear of it
+                raise errors.UnknownTopicOrPartitionError(self.state)
             with suppress(errors.InvalidPartitionsError):  # another worker was first
                 admin.create_partitions({self.state: partitions})
             admin.wait_for_topics([self.state])
