@@ -10,6 +10,7 @@ from streamwind.service.check.findings import Finding, Level, Section, count
 from streamwind.service.job import Job
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.rights import audit
+from streamwind.service.kafka.status_topic import status_obstacle
 
 # Kafka makes these topics at the first transaction, and cannot with fewer brokers than replicas.
 _INTERNAL = {
@@ -67,6 +68,8 @@ def topics(job: Job, clients: Clients, admin: Any) -> Section:
                 Level.FAULT, f"{name}: {errors.for_code(described[name]['error_code'])()}"
             )
     weaknesses = clients.call(job.topics.weaknesses, admin)
+    if obstacle := clients.call(status_obstacle, admin, job.topics):
+        weaknesses.append(obstacle)
     for weakness in weaknesses:
         level = Level.FAULT if weakness.grave else Level.WARNING
         yield Finding(level, f"{weakness.message}; {weakness.action}")

@@ -14,9 +14,9 @@ from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer, errors
 
 from streamwind.errors import InputError
 from streamwind.service.kafka.connection import Connection
-from streamwind.service.kafka.credentials import client_options, login_advice
+from streamwind.service.kafka.login.credentials import client_options, login_advice
+from streamwind.service.kafka.login.tokens import PREFIX, TokenRefused
 from streamwind.service.kafka.refusals import LOGIN_REFUSED
-from streamwind.service.kafka.tokens import PREFIX, TokenRefused
 from streamwind.service.kafka.topics import BATCH_BYTES
 from streamwind.service.settings import SECRETS, KafkaSettings
 

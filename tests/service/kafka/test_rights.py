@@ -27,6 +27,7 @@ DOCUMENTED = {
     for right in rights.split(", ")
 }
 ALWAYS = [right for right, always in DOCUMENTED.items() if always]
+OPTIONAL = {("topic", "<prefix>.status", "Write"), ("topic", "<prefix>.*", "DescribeConfigs")}
 
 
 def grant(site, rights):
@@ -79,21 +80,26 @@ def test_the_documented_rights_are_enough_to_create_topics_and_follow_added_part
             service.until(lambda: (1, "network/south/stream#0") in site.state(), "the move")
             use_every_right(site)
             service.until(lambda: len(site.read("alerts")) == 10, "the alerts")
-    assert not logged(caplog, "right_missing") + logged(caplog, "compaction_unchecked")
+    for event in ("right_missing", "compaction_unchecked", "status_unavailable"):
+        assert not logged(caplog, event)
 
 
-def test_with_no_right_to_describe_configuration_it_warns_and_goes_on(broker, site, caplog):
+def test_with_no_right_to_describe_configuration_or_publish_status_it_warns_and_goes_on(
+    broker, site, caplog
+):
     Topics.under(site.prefix).create(site.admin)
     grant(site, ALWAYS)
     use_every_right(site)
     with running(least(broker, site)) as service:
         service.reach("forecast_rounds_total", 2)
     assert "DescribeConfigs" in logged(caplog, "compaction_unchecked")[0]["action"]
-    assert any("compaction is unchecked" in m for m in found(least(broker, site), Level.WARNING))
+    assert logged(caplog, "status_unavailable")
+    warnings = "".join(found(least(broker, site), Level.WARNING))
+    assert "compaction is unchecked" in warnings and "no status is published" in warnings
 
 
 @pytest.mark.parametrize(
-    "withheld", [right for right in DOCUMENTED if right[2] != "DescribeConfigs"], ids=" ".join
+    "withheld", [right for right in DOCUMENTED if right not in OPTIONAL], ids=" ".join
 )
 def test_a_missing_right_is_named_by_the_check_and_by_the_worker_as_it_exits(
     broker, site, withheld

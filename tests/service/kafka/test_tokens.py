@@ -10,8 +10,8 @@ from urllib.parse import parse_qs
 import pytest
 
 from streamwind.errors import InputError
-from streamwind.service.kafka.credentials import client_options
-from streamwind.service.kafka.tokens import TokenUnavailable
+from streamwind.service.kafka.login.credentials import client_options
+from streamwind.service.kafka.login.tokens import TokenUnavailable
 from tests.service.site import calm, job, logged, running
 
 SECRET = "s3cret+/"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from streamwind.errors import InputError
-from streamwind.service.kafka.tokens import token_provider
+from streamwind.service.kafka.login.tokens import token_provider
 from streamwind.service.settings import SECRETS
 
 
