@@ -24,3 +24,13 @@ TOWERS = (
     Station("TRO", 45.558, -122.402, "Troutdale", "west"),
     Station("WAS", 45.500, -120.767, "Wasco", "east"),
 )
+
+FARM = tuple(
+    Station(
+        f"T{n}", 45.77, -120.31 + 0.006 * n, side="east", farm="Simulated Ridge", rated_power=3000
+    )
+    for n in range(1, 5)
+)
+"""Four made-up turbines among the towers."""
+
+DEMO_STATIONS = TOWERS + FARM

@@ -20,7 +20,7 @@ from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.models.registry import BASELINE, MODELS
 from streamwind.network import HourReadings, Network, Run
-from streamwind.network.readings import Reading
+from streamwind.network.readings import SPOT, Reading
 from streamwind.state import State, StationMoves
 
 HORIZONS = 3
@@ -83,7 +83,7 @@ class Engine:
         return Issue(readings, faults, forecasts, scores, refits, alerts, *standing)
 
     def trip_hour(self, reading: Reading) -> list[Alert]:
-        """Raise `cut_out` from an hourly record whose hour is still open."""
+        """Raise `cut_out` from an hourly record or a spot report whose hour is still open."""
         return self.alerts.trip_station(reading.end, reading.station, *self._judged(reading), True)
 
     def revise_hour(self, reading: Reading) -> list[Alert]:
@@ -147,6 +147,8 @@ class Engine:
         """An hourly record's speed, or NaN if it is not believed, and its gust."""
         speed, _, gust = np.array(reading.wind, dtype=float).tolist()
         believed = self._sensors.believes(reading.hour, reading.station, speed, self.history)
+        if reading.minutes == SPOT:  # a short mean, which the limit on hourly ones would overrate
+            speed /= self.settings.alerts.peak_factor
         return speed if believed else np.nan, gust
 
     def _take(self, readings: HourReadings) -> tuple[HourReadings, Faults]:

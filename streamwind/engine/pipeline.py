@@ -27,11 +27,12 @@ class Pipeline:
 
     def accept(self, reading: Reading, now: float, origin: State) -> tuple[Outcome, list[Alert]]:
         """Take a record. One that is late or corrected may raise `cut_out`, or take it back."""
+        reading = self.intake.classified(reading)
         outcome = self.intake.accept(reading, now, origin)
         self._arrivals_checked = False
         if outcome == Outcome.DUPLICATE:
             return outcome, []
-        if reading.minutes == 60:
+        if not self.intake.is_short(reading):
             revises = outcome != Outcome.ACCEPTED
             return outcome, self.engine.revise_hour(reading) if revises else []
         if outcome == Outcome.ACCEPTED and not self.intake.intervals.is_closed(reading.interval):

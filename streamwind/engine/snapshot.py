@@ -48,8 +48,8 @@ def encode(state: State) -> bytes:
     return _HEADER.pack(_MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
 
 
-def decode(data: bytes) -> State:
-    """The state in today's format, whichever release stored it."""
+def check(data: bytes) -> int:
+    """The format version of a snapshot that is whole, and not from a newer release."""
     if len(data) < _HEADER.size + _LENGTH.size or not data.startswith(_MAGIC):
         raise StateError("the stored state is damaged: it does not begin as streamwind's does")
     _, version, checksum = _HEADER.unpack_from(data)
@@ -61,6 +61,12 @@ def decode(data: bytes) -> State:
     body = memoryview(data)[_HEADER.size :]
     if version < 1 or hashlib.sha256(body).digest() != checksum:
         raise StateError("the stored state is damaged: its checksum does not match")
+    return version
+
+
+def decode(data: bytes) -> State:
+    """The state in today's format, whichever release stored it."""
+    version, body = check(data), memoryview(data)[_HEADER.size :]
     end = _LENGTH.size + _LENGTH.unpack_from(body)[0]
 
     def load(value: dict[str, Any]) -> object:

@@ -1,7 +1,7 @@
 """What was measured: by one station in one record, and by a network in a closed interval."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from streamwind.arrays import Floats
 
 INTERVAL = 10  # minutes; turbines cut out on a mean of this length, and log one
 PER_HOUR = 60 // INTERVAL
+SPOT = 0  # the `minutes` of a spot report
 
 Wind = tuple[float | None, float | None, float | None]
 """Speed, direction and gust. None is a gap, because NaN is unequal to its own duplicate."""
@@ -25,6 +26,27 @@ class Reading:
     power: float | None = None
     impossible: bool = False
     """Whether it came with a speed that cannot be wind, which has become a gap."""
+    second: int | None = None
+    """Its exact time, in seconds since 1970, if it states no length."""
+    step: int | None = None
+    """The usual seconds between its station's spot reports, once that is known."""
+
+    def spot(self, second: int) -> "Reading":
+        return replace(self, end=-(-second // 60), minutes=SPOT, second=second)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it has a part in ten-minute means."""
+        if self.minutes == SPOT:
+            return self.step is not None and self.step <= 60 * INTERVAL
+        return self.minutes < 60
+
+    @property
+    def next_end(self) -> float:
+        """When its station's next record is due, in minutes."""
+        if self.minutes == SPOT and self.second is not None:
+            return (self.second + (self.step or 3600)) / 60
+        return self.end + self.minutes
 
     @property
     def values(self) -> tuple[float | None, ...]:
@@ -41,7 +63,12 @@ class Reading:
 
     @property
     def span(self) -> tuple[int, int]:
-        """The minute of its hour at which it ends (1 to 60), and its length in minutes."""
+        """The minute of its hour at which it ends (1 to 60), and its length in minutes.
+
+        A spot report has the second of its hour, and `SPOT`.
+        """
+        if self.minutes == SPOT and self.second is not None:
+            return self.second - 3600 * (self.hour - 1), SPOT
         return self.end - 60 * (self.hour - 1), self.minutes
 
 

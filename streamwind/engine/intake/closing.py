@@ -4,16 +4,19 @@ The intake reads no clock: callers pass the wall-clock time, in seconds since 19
 """
 
 import math
+from collections import ChainMap
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
 
 from streamwind.arrays import Floats
+from streamwind.engine.intake import spot_reports
 from streamwind.engine.intake.held_hour import HeldHour
 from streamwind.engine.intake.intervals import Intervals
 from streamwind.network import HourReadings
-from streamwind.network.readings import IntervalReadings, Reading
+from streamwind.network.readings import SPOT, IntervalReadings, Reading
 from streamwind.state import State, StationMoves
 
 LIVE_HOURS = 3  # a station that has missed this many is no longer waited for
@@ -24,6 +27,7 @@ AMENDABLE_HOURS = 168  # a week, which covers the SPDE model's window
 # A station that returns from silence is seldom the first of its hour: give it a moment.
 SETTLE_SECONDS = 0.35
 HISTORY_HOURS = 30 * 24  # a feed further behind the wall clock than this is history played back
+LATE_FEED_PAUSE = 2  # hours; it has then missed a delivery
 
 
 class Outcome(StrEnum):
@@ -45,10 +49,23 @@ class Intake:
         self._closed: dict[int, HeldHour] = {}
         self._amended: dict[int, HeldHour] = {}
         self._missed = [0] * stations
+        self._runs_late = False
         self._closed_at = self._heard_at = self._finished_at = now
+
+    def classified(self, reading: Reading) -> Reading:
+        """A reading as `accept` takes it, once it is settled whether it is a spot report."""
+        return reading if reading.second is None else spot_reports.classified(reading, self._hours)
+
+    def is_short(self, reading: Reading) -> bool:
+        """Whether an accepted reading has a part in ten-minute means."""
+        if reading.minutes == SPOT and (held := self._hours.get(reading.hour)):
+            return replace(reading, step=held.paces[reading.station].step).is_short
+        return reading.is_short
 
     def accept(self, reading: Reading, now: float, origin: State) -> Outcome:
         """Take a reading in. `origin` comes back from `evict_strays` if it proves to be one."""
+        if reading.minutes == SPOT:
+            self._take_back_first_samples(reading, now, origin)
         late = self.clock is not None and reading.hour <= self.clock
         return self._accept_late(reading) if late else self._accept_open(reading, now, origin)
 
@@ -100,7 +117,7 @@ class Intake:
     def interval_means(self, end: int) -> Floats:
         """Speed, direction, gust and power, (4, stations); NaN once its hour is forgotten."""
         hour = -(-end // 60)
-        held = self.open.get(hour) or self._closed.get(hour) or HeldHour()
+        held = self._hours.get(hour) or HeldHour()
         return held.interval_means(end - 60 * (hour - 1), self.stations)
 
     def finished_means(self, end: int) -> IntervalReadings:
@@ -111,8 +128,8 @@ class Intake:
         return IntervalReadings(end, interval.as_of, means)
 
     def hourly_records(self, hour: int) -> Iterator[Reading]:
-        """Those of an open hour's records that cover all of it."""
-        return (r for r in self.open[hour].readings(hour) if r.minutes == 60)
+        """Those of an open hour's records that have no part in ten-minute means."""
+        return (r for r in self.open[hour].readings(hour) if not r.is_short)
 
     def average_again(self, hour: int, station: int) -> None:
         """Put a closed hour among the amendments, since one of its records is now believed."""
@@ -172,11 +189,13 @@ class Intake:
     def silent(self, now: float) -> bool:
         """Whether the whole network has missed three hours by the wall clock, and is still quiet.
 
-        History is always behind the wall clock, so it must also have paused for an hour.
+        History is always behind the wall clock, and so is a feed that has come back late before.
+        Those must also have paused for longer than they do between hours.
         """
         quiet = (now - self._heard_at - self.grace_seconds) / 3600
-        behind = quiet if self.clock is None else (now - self.grace_seconds) / 3600 - self.clock
-        return behind > LIVE_HOURS and quiet > (1 if behind > HISTORY_HOURS else 0)
+        behind = quiet if self.clock is None else self._hours_behind(now)
+        pause = LATE_FEED_PAUSE if self._runs_late else 1 if behind > HISTORY_HOURS else 0
+        return behind > LIVE_HOURS and quiet > pause
 
     def export_state(self) -> State:
         def export(hours: dict[int, HeldHour]) -> State:
@@ -191,6 +210,7 @@ class Intake:
             "missed": list(self._missed),
             "closed_at": self._closed_at,
             "heard_at": self._heard_at,
+            "runs_late": self._runs_late,
         }
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
@@ -206,26 +226,53 @@ class Intake:
         for source, target in moved.items():
             self._missed[target] = state["missed"][source]
         self._closed_at, self._heard_at = state["closed_at"], state["heard_at"]
+        self._runs_late = state.get("runs_late", False)
         self.intervals.restore_state(state["intervals"], moved)
         for hour, held in self.open.items():
             for reading in held.readings(hour):
                 self.intervals.note(reading, self._heard_at)
 
+    @property
+    def _hours(self) -> ChainMap[int, HeldHour]:
+        return ChainMap(self.open, self._closed)
+
+    def _take_back_first_samples(self, report: Reading, now: float, origin: State) -> None:
+        samples = spot_reports.first_samples(report, self._hours)
+        if samples and (held := self.open.get(report.hour - 1)):
+            del held.records[report.station][60, 60]
+            held.records = {s: records for s, records in held.records.items() if records}
+            if not held.records:
+                del self.open[report.hour - 1]
+        for sample in samples:
+            self.accept(sample, now, origin)
+
+    def _hold(self, reading: Reading, held: HeldHour) -> Reading:
+        """Put a record into its hour, and return it with its step if it is a spot report."""
+        held.records.setdefault(reading.station, {})[reading.span] = reading.values
+        if reading.minutes == SPOT:
+            return spot_reports.paced(reading, self._hours)
+        if reading.second is not None and (past := reading.second - 3600 * reading.hour) > 0:
+            held.just_after.setdefault(reading.station, {})[past] = reading.values
+        return reading
+
     def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
         held = self.open.setdefault(reading.hour, HeldHour(waiting_since=now))
         before = held.records.get(reading.station, {}).get(reading.span)
+        begins_grace = reading.next_end > 60 * reading.hour and not held.finished()
+        reading = self._hold(reading, held)
         if before == reading.values:
             return Outcome.DUPLICATE
-        if held.contradicted or (reading.span[0] == 60 and not held.finished()):
+        if held.contradicted or begins_grace:
             held.waiting_since, held.contradicted = now, False
-        held.records.setdefault(reading.station, {})[reading.span] = reading.values
         # At most an hour's worth of origins, however often a stray is corrected.
         held.origins = [*held.origins[-59:], origin] if len(held.records) == 1 else []
+        if self.clock is not None and now > self._heard_at + self.grace_seconds:
+            self._runs_late = self._hours_behind(now) > LIVE_HOURS
         self._heard_at = now
         if before is not None:
             return Outcome.CORRECTED
         self.intervals.note(reading, now)
-        if reading.end + reading.minutes > reading.interval:
+        if reading.next_end > reading.interval:
             self._finished_at = now
         for hour, later in self.open.items():
             far = hour > reading.hour + STRAY_HOURS
@@ -239,17 +286,21 @@ class Intake:
         before = None
         records = {reading.span: reading.values}
         if age < REMEMBERED_HOURS:
-            known = self._closed.setdefault(reading.hour, HeldHour()).records
-            before = known.get(reading.station, {}).get(reading.span)
+            held = self._closed.setdefault(reading.hour, HeldHour())
+            before = held.records.get(reading.station, {}).get(reading.span)
+            reading = self._hold(reading, held)
             if before == reading.values:
                 return Outcome.DUPLICATE
-            records = known[reading.station] = known.get(reading.station, {}) | records
+            records = dict(held.records[reading.station])
         elif age >= AMENDABLE_HOURS or reading.minutes < 60:
             return Outcome.LATE  # out of the models' reach, or the rest of its hour is forgotten
         self.intervals.note_late(reading)
         self._missed[reading.station] = min(self._missed[reading.station], age)
         self._amended.setdefault(reading.hour, HeldHour()).records[reading.station] = records
         return Outcome.LATE if before is None else Outcome.CORRECTED
+
+    def _hours_behind(self, now: float) -> float:
+        return (now - self.grace_seconds) / 3600 - (self.clock or 0)
 
     def _reporting(self, after: float) -> set[int]:
         return {s for hour, held in self.open.items() if hour > after for s in held.records}

@@ -2,19 +2,27 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.network.averaging import average_hours
-from streamwind.network.readings import INTERVAL, PER_HOUR, Reading
+from streamwind.network.readings import INTERVAL, PER_HOUR, SPOT, Reading
 from streamwind.state import State
 
 Span = tuple[int, int]
-"""The minute of its hour at which a record ends (1 to 60), and its length in minutes."""
+"""As `Reading.span` gives it."""
 
 Values = tuple[float | None, ...]
 """Speed, direction, gust and power."""
+
+
+class Pace(NamedTuple):
+    """Of a station's spot reports: the usual seconds between them, and whether the hour has all."""
+
+    step: int | None
+    finished: bool
 
 
 @dataclass
@@ -27,22 +35,30 @@ class HeldHour:
     """Whether the network has gone on reporting earlier hours since these records came."""
     origins: list[State] = field(default_factory=list)
     """Where the records came from, kept while all are one station's and may yet prove strays."""
+    paces: dict[int, Pace] = field(default_factory=dict)
+    just_after: dict[int, dict[int, Values]] = field(default_factory=dict)
+    """By station and seconds past its end: records taken for this hour that may begin the next."""
 
     def finished(self) -> set[int]:
         """The stations that have reported the hour's last interval."""
-        return {s for s, records in self.records.items() if any(end == 60 for end, _ in records)}
+        spot = {s for s, pace in self.paces.items() if pace.finished}
+        return spot | {s for s, held in self.records.items() if any(e == 60 and m for e, m in held)}
+
+    def spot_seconds(self, station: int) -> list[int]:
+        return sorted(second for second, m in self.records.get(station, ()) if m == SPOT)
 
     def readings(self, hour: int) -> Iterator[Reading]:
         for station, records in sorted(self.records.items()):
+            step = self.paces[station].step if station in self.paces else None
             for (end, minutes), (speed, direction, gust, power) in records.items():
-                yield Reading(
-                    station, 60 * (hour - 1) + end, minutes, (speed, direction, gust), power
-                )
+                wind = speed, direction, gust
+                reading = Reading(station, 60 * (hour - 1) + end, minutes, wind, power, step=step)
+                yield reading.spot(3600 * (hour - 1) + end) if minutes == SPOT else reading
 
     def average(self, stations: int) -> Floats:
-        """The hour's speed, direction and gust, (3, stations)."""
+        """The hour's speed, direction and gust, (3, stations). Spot reports all weigh the same."""
         rows = [
-            (station, span[1], *records[span])
+            (station, span[1] or 60, *records[span])
             for station, records in self.records.items()
             for span in _without_overlaps(list(records))
         ]
@@ -55,8 +71,17 @@ class HeldHour:
         """
         rows = []
         for station, records in self.records.items():
-            spans = [s for s in records if minute - INTERVAL < s[0] <= minute and s[1] < 60]
-            rows += [(station, PER_HOUR * s[1], *records[s]) for s in _without_overlaps(spans)]
+            step = (self.paces[station].step or 3600) / 60 if station in self.paces else 60
+            spans = [
+                (end, minutes)
+                for end, minutes in records
+                if minute - INTERVAL < (end if minutes else end / 60) <= minute
+                and (minutes < 60 if minutes else step <= INTERVAL)
+            ]
+            rows += [
+                (station, PER_HOUR * (span[1] or step), *records[span])
+                for span in _without_overlaps(spans)
+            ]
         return _means(rows, stations)
 
     def export_state(self) -> State:
@@ -69,6 +94,12 @@ class HeldHour:
             "waiting_since": self.waiting_since,
             "contradicted": self.contradicted,
             "origins": list(self.origins),
+            "paces": [[station, *pace] for station, pace in self.paces.items()],
+            "just_after": [
+                [station, second, *values]
+                for station, samples in self.just_after.items()
+                for second, values in samples.items()
+            ],
         }
 
     @classmethod
@@ -77,6 +108,10 @@ class HeldHour:
         for station, end, minutes, *values in state["records"]:
             if station in moved:
                 held.records.setdefault(moved[station], {})[end, minutes] = tuple(values)
+        held.paces = {moved[s]: Pace(*pace) for s, *pace in state.get("paces", ()) if s in moved}
+        for station, second, *values in state.get("just_after", ()):
+            if station in moved:
+                held.just_after.setdefault(moved[station], {})[second] = tuple(values)
         return held
 
 
@@ -86,7 +121,8 @@ def _without_overlaps(spans: list[Span]) -> list[Span]:
         spans = [
             (end, minutes)
             for end, minutes in spans
-            if not any(m > minutes and e - m < end and end - minutes < e for e, m in spans)
+            if minutes == SPOT
+            or not any(m > minutes and e - m < end and end - minutes < e for e, m in spans)
         ]
     return sorted(spans)
 

@@ -3,6 +3,7 @@
 Only records shorter than an hour take part, so an hourly network has no intervals.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -20,7 +21,7 @@ class OpenInterval:
     reporting: set[int] = field(default_factory=set)
     finished: set[int] = field(default_factory=set)
     """The stations whose next record will end in a later interval."""
-    next_due: dict[int, int] = field(default_factory=dict)
+    next_due: dict[int, float] = field(default_factory=dict)
 
 
 class Intervals:
@@ -29,7 +30,7 @@ class Intervals:
         self.clock: int | None = None
         """The end of the newest closed interval."""
         self.open: dict[int, OpenInterval] = {}
-        self._next_due: dict[int, int] = {}
+        self._next_due: dict[int, float] = {}
         """Where each station's next record should end, as of the closed intervals."""
         self._closed_at = now
 
@@ -38,18 +39,18 @@ class Intervals:
 
     def note(self, reading: Reading, now: float) -> None:
         """Take note of a record in an open hour."""
-        if reading.minutes == 60 or self.is_closed(end := reading.interval):
+        if not reading.is_short or self.is_closed(end := reading.interval):
             return self.note_late(reading)
         interval = self.open.setdefault(end, OpenInterval(now))
         interval.as_of = max(interval.as_of, reading.end)
         interval.reporting.add(reading.station)
         _expect_next(interval.next_due, reading)
-        if reading.end + reading.minutes > end:
+        if reading.next_end > end:
             interval.waiting_since = interval.waiting_since if interval.finished else now
             interval.finished.add(reading.station)
 
     def note_late(self, reading: Reading) -> None:
-        if reading.minutes < 60:
+        if reading.is_short:
             _expect_next(self._next_due, reading)
 
     def overtaken(self, end: int) -> bool:
@@ -106,6 +107,5 @@ class Intervals:
         return recent | self.open[end].reporting if end in self.open else recent
 
 
-def _expect_next(next_due: dict[int, int], reading: Reading) -> None:
-    following = reading.end + reading.minutes
-    next_due[reading.station] = max(following, next_due.get(reading.station, following))
+def _expect_next(next_due: dict[int, float], reading: Reading) -> None:
+    next_due[reading.station] = max(reading.next_end, next_due.get(reading.station, -math.inf))

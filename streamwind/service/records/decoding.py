@@ -4,6 +4,7 @@ import json
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -74,10 +75,20 @@ class Decoder:
                 raise BadRecord(Reason.MISSING_FIELD, f"the record has no {name!r}")
         network, station = self.locate(fields, key)
         minutes = _minutes(fields)
-        end = _end(fields["time"], minutes, now)
+        seconds = _past_seconds(fields["time"], now)
         wind = _wind(fields)
         impossible = wind[0] is None and fields["speed"] not in _NO_VALUE
-        return network, Reading(station, end, minutes, wind, _power(fields), impossible)
+        end = round(seconds / 60 / minutes) * minutes
+        reading = Reading(station, end, minutes, wind, _power(fields), impossible)
+        on_time = abs(seconds - 60 * end) <= JITTER_SECONDS
+        if fields.get("minutes") is None:
+            second = round(seconds)
+            return network, replace(reading, second=second) if on_time else reading.spot(second)
+        if not on_time:
+            message = f"does not end a {minutes}-minute interval of a UTC hour"
+            advice = "leave 'minutes' out of a spot report"
+            raise BadRecord(Reason.INVALID_TIME, f"time {show(fields['time'])} {message}; {advice}")
+        return network, reading
 
     def locate(self, fields: dict[str, Any], key: bytes | None) -> tuple[str, int]:
         station = _name(fields, "station")
@@ -166,17 +177,12 @@ def _minutes(fields: dict[str, Any]) -> int:
     return int(minutes)
 
 
-def _end(time: Any, minutes: int, now: float) -> int:
-    """The end of the record's interval, in minutes since 1970."""
+def _past_seconds(time: Any, now: float) -> float:
     seconds = seconds_of(time)
     if seconds > now + FUTURE_SECONDS:
         message = f"time {show(time)} is in the future; check the station's clock and time zone"
         raise BadRecord(Reason.FUTURE_TIME, message)
-    end = round(seconds / 60 / minutes) * minutes
-    if abs(seconds - 60 * end) > JITTER_SECONDS:
-        message = f"time {show(time)} does not end a {minutes}-minute interval of a UTC hour"
-        raise BadRecord(Reason.INVALID_TIME, f"{message}; give a shorter record its 'minutes'")
-    return end
+    return seconds
 
 
 def seconds_of(time: Any, field: str = "time") -> float:

@@ -169,3 +169,14 @@ def test_held_readings_follow_their_stations_into_a_changed_network():
     state = snapshot.decode(snapshot.encode(intake.export_state()))
     changed.restore_state(state, StationMoves(["A", "B", "C"], ["C", "D"]))
     np.testing.assert_array_equal(changed.close(NOW).speed, [6, np.nan])
+
+
+def test_a_feed_that_runs_four_hours_behind_is_soon_not_taken_for_silent_until_it_stops():
+    intake, silent = at_hour_0(now=3600.0 * (H + 4)), []
+    for hour in range(1, 5):
+        now = 3600.0 * (H + 4 + hour)
+        silent.append(intake.silent(now - 1))
+        feed(intake, [hourly(s, hour) for s in range(5)], now)
+        intake.close(now)
+    assert silent == [True, False, False, False]
+    assert intake.silent(now + 2 * 3600 + GRACE + 1)

@@ -84,7 +84,7 @@ def test_a_station_in_two_networks_is_settled_by_the_field_and_then_by_the_key()
 
 def test_a_short_record_belongs_to_the_hour_that_it_ends_in():
     _, reading = decode(encoded(time="2014-12-11T19:10:00Z", minutes="10"))
-    assert (reading.hour, reading.interval) == (HOUR, (10, 10))
+    assert (reading.hour, reading.span) == (HOUR, (10, 10))
 
 
 REFUSED = [
@@ -103,7 +103,7 @@ REFUSED = [
     (encoded(time="2014-12-11T20:00:00"), "invalid_time", "no offset"),
     (encoded(time="11/12/2014 20:00"), "invalid_time", "ISO 8601"),
     (encoded(time=20141211), "invalid_time", "no offset"),
-    (encoded(time="2014-12-11T20:10:00Z"), "invalid_time", "'minutes'"),
+    (encoded(time="2014-12-11T20:10:00Z", minutes=60), "invalid_time", "'minutes'"),
     (encoded(time="0001-01-01T00:00:00+01:00"), "invalid_time", "before 1900"),
     (encoded(time="2099-01-01T00:00:00Z"), "future_time", "clock"),
     (encoded(unit="beaufort"), "unknown_unit", "use one of m/s"),
