@@ -44,10 +44,13 @@ def read_guidance_and_report(
 
 def runs_at(
     stations: "Sequence[Station]", paths: list[Path] | None, delay_hours: float | None
-) -> "Iterable[Run]":
-    """The runs of `--guidance`, if it was given, in the order they became available."""
+) -> "tuple[Iterable[Run], list[list[str]]]":
+    """The runs of `--guidance`, if any, as they became available; and how each was read."""
     from streamwind.readers import runs_of
 
     if not paths and delay_hours is not None:
         raise InputError("--guidance-delay needs --guidance FILE")
-    return runs_of(read_guidance_and_report(paths, stations, delay_hours).table) if paths else ()
+    if not paths:
+        return (), []
+    guidance = read_guidance_and_report(paths, stations, delay_hours)
+    return runs_of(guidance.table), [report.lines() for report in guidance.reports]

@@ -79,30 +79,36 @@ def replay(
 
     engine, records = Engine(network, settings), observations.records
     hours = records["time"].dt.ceil("h").nunique()
-    runs = runs_at(network.stations, guidance, guidance_delay)
+    runs, guidance_sources = runs_at(network.stations, guidance, guidance_delay)
     known = in_order_known(readings_of(records, network), runs)
     issued = terminal.progress(replayed(engine, known), hours)
-    sources = sources_of(observations, network)
+    sources = sources_of(observations, network) + guidance_sources
     terminal.show_scores(write_files(engine, issued, out, sources), out)
 
 
 def demo(out: Out = Path("demo-output")) -> None:
-    """Forecast three weeks of simulated storms at 20 towers."""
+    """Forecast simulated storms at 20 towers and a wind farm."""
     from streamwind.cli import terminal
     from streamwind.datasets.storm import HOURS, simulate
-    from streamwind.datasets.towers import TOWERS
+    from streamwind.datasets.towers import DEMO_STATIONS, FARM, TOWERS
+    from streamwind.datasets.turbines import with_turbines
+    from streamwind.datasets.weather_model import simulate_runs
     from streamwind.engine.engine import Engine
     from streamwind.engine.settings import EngineSettings
     from streamwind.network import Network
-    from streamwind.network.readings import hourly_records
+    from streamwind.network.runs import in_order_known
     from streamwind.replay.run import ALERTS, replayed, write_files
 
-    wind = f"{HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia River."
+    wind = (
+        f"{HOURS // 24} days of SIMULATED wind at {len(TOWERS)} towers on the Columbia River and a "
+        f"made-up farm of {len(FARM)} turbines, with a SIMULATED weather model's runs."
+    )
     caveat = "It shows how streamwind works, not how well it forecasts real wind."
     print(f"Forecasting {wind}\n{caveat}", flush=True)
-    network = Network("columbia", TOWERS)
-    engine = Engine(network, EngineSettings())
-    issued = terminal.progress(replayed(engine, hourly_records(simulate(network))), HOURS)
+    network = Network("columbia", DEMO_STATIONS)
+    engine = Engine(network, EngineSettings(horizon=48))
+    known = in_order_known(with_turbines(network, simulate(network)), simulate_runs(network))
+    issued = terminal.progress(replayed(engine, known), HOURS)
     sources = [[f"No file was read: this is {wind}"]]
     scores = write_files(engine, issued, out, sources, f"This wind is simulated. {caveat}")
     terminal.show_last_storm(out / ALERTS)

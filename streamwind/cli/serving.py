@@ -97,7 +97,7 @@ def produce(
         networks = {network: networks[network]}
     table = read_and_report(paths, options).records
     stations = {station.id: station for n in networks.values() for station in n.stations}
-    runs = runs_at(list(stations.values()), guidance, guidance_delay)
+    runs, _ = runs_at(list(stations.values()), guidance, guidance_delay)
     logging.getLogger("kafka").setLevel(logging.CRITICAL)  # it would report every retry
     sent = producer.produce(table, networks, settings.kafka, speedup, runs)
     topic = f"{settings.kafka.topic_prefix}.observations"

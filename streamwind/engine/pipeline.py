@@ -27,17 +27,17 @@ class Pipeline:
 
     def accept(self, reading: Reading, now: float, origin: State) -> tuple[Outcome, list[Alert]]:
         """Take a record. One that is late or corrected may raise `cut_out`, or take it back."""
-        reading = self.intake.classified(reading)
+        reading = self.intake.buffer.classified(reading)
         outcome = self.intake.accept(reading, now, origin)
         self._arrivals_checked = False
         if outcome == Outcome.DUPLICATE:
             return outcome, []
-        if not self.intake.is_short(reading):
+        if not self.intake.buffer.is_short(reading):
             revises = outcome != Outcome.ACCEPTED
             return outcome, self.engine.revise_hour(reading) if revises else []
         if outcome == Outcome.ACCEPTED and not self.intake.intervals.is_closed(reading.interval):
             return outcome, []
-        means = self.intake.interval_means(reading.interval)[:, reading.station]
+        means = self.intake.buffer.interval_means(reading.interval)[:, reading.station]
         return outcome, self.engine.intervals.revise(reading.interval, reading.station, means)
 
     def close_next(self, now: float, caught_up: bool = False) -> Issue | IntervalIssue | None:
@@ -46,12 +46,12 @@ class Pipeline:
         if self.intake.interval_due(caught_up_at):
             issue = self.engine.intervals.step(self.intake.close_interval(now))
             for station, step, _ in issue.faults.spikes.confirmed:
-                self.intake.average_again(-(-step // PER_HOUR), station)
+                self.intake.buffer.amend(-(-step // PER_HOUR), station)
             return issue
         if not self.intake.due(caught_up_at):
             return None
         readings = self.intake.close(now)
-        for amendment in self.intake.take_amendments():
+        for amendment in self.intake.buffer.take_amendments():
             self.engine.amend(*amendment)
         return self.engine.step(readings)
 
@@ -76,7 +76,7 @@ class Pipeline:
         for end in ends if settled else ends[:1]:
             alerts += self.engine.intervals.trip(self.intake.finished_means(end))
         for hour in hours if settled else ():
-            for reading in self.intake.hourly_records(hour):
+            for reading in self.intake.buffer.long_records(hour):
                 alerts += self.engine.trip_hour(reading)
         return alerts
 

@@ -1,7 +1,7 @@
 """A replay from Python: a frame in, frames out."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,13 +15,16 @@ from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
 from streamwind.models.base import ModelContext
 from streamwind.models.registry import MODELS
-from streamwind.network import Network
+from streamwind.network import Network, Run
+from streamwind.network.runs import in_order_known
 from streamwind.readers import (
     ReadOptions,
     StationsLike,
     as_stations,
     read_frame,
+    read_guidance,
     readings_of,
+    runs_of,
     stations_for,
 )
 from streamwind.replay.forecast_table import ForecastTable
@@ -62,6 +65,8 @@ def replay_frame(
     rivals: Mapping[str, "Forecaster"] | None = None,
     horizon: int = HORIZONS,
     out: str | os.PathLike[str] | None = None,
+    guidance: pd.DataFrame | str | os.PathLike[str] | None = None,
+    guidance_delay: float | None = None,
     **settings: Any,
 ) -> Replay:
     """Forecast past wind hour by hour, as `streamwind replay` does, and score the forecasts.
@@ -80,6 +85,10 @@ def replay_frame(
         How far ahead to forecast, from 3 to 48 hours.
     out
         A folder in which to write the command's files too, with the report.
+    guidance
+        A weather model's runs, as a frame or a file.
+    guidance_delay
+        Hours from a run's start until it was available, where that is not stated.
     settings
         Keys of the configuration: `models`, `quantiles`, `alerts`, `paper` and `seed`; and the
         command's reading options, such as `timezone` and `unit`.
@@ -102,6 +111,11 @@ def replay_frame(
     given = None if stations is None else as_stations(stations)
     network = Network("replay", stations_for(read, given))
     sources = sources_of(read, network)
+    runs: Iterable[Run] = ()
+    if guidance is not None:
+        given_runs = guidance if isinstance(guidance, pd.DataFrame) else Path(guidance)
+        guided = read_guidance([given_runs], network.stations, guidance_delay)
+        runs, sources = runs_of(guided.table), sources + [r.lines() for r in guided.reports]
     context = ModelContext(network, horizon)
     engine = Engine(network, checked, horizon, _rivals(rivals or {}, context))
 
@@ -110,7 +124,7 @@ def replay_frame(
     forecasts = ForecastTable(engine, batches.append)
 
     def recorded() -> Iterator[Issue | IntervalIssue]:
-        for issue in replayed(engine, readings_of(read.records, network)):
+        for issue in replayed(engine, in_order_known(readings_of(read.records, network), runs)):
             if isinstance(issue, Issue):
                 forecasts.add(issue)
             alerts.extend(alert.to_record() for alert in issue.alerts)

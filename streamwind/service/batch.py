@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from streamwind.hours import iso_minute
 from streamwind.service import logs
 from streamwind.service.kafka.topics import Topics
 from streamwind.service.kafka.transaction import Outgoing
@@ -63,7 +64,18 @@ class Batch:
             for issue in work.issues:
                 metrics.hour_closed(stream.engine, issue)
             metrics.committed(stream.engine, stream.backfill)
+            _log_turbines(stream, work)
             for alert in work.alerts:
                 if not alert["backfill"]:
                     about = {key: alert[key] for key in ("network", "station", "issue_time")}
                     logs.info("alert", alert["message"], alert_level=alert["level"], **about)
+
+
+def _log_turbines(stream: NetworkStream, work: Uncommitted) -> None:
+    network = stream.network
+    for stop in (stop for interval in work.intervals for stop in interval.stops):
+        about = {"network": network.name, "station": network.ids[stop.station]}
+        logs.info("high_wind_stop", f"at {stop.speed:.1f} m/s", time=iso_minute(stop.end), **about)
+    for station, limit in stream.take_changed_limits().items():
+        message = f"a stop is as likely as not once ten-minute means peak at {limit:.1f} m/s"
+        logs.info("limit_learned", message, network=network.name, station=station, limit=limit)

@@ -3,6 +3,7 @@
 import signal
 import threading
 from contextlib import suppress
+from math import inf
 
 from kafka import errors
 from threadpoolctl import threadpool_limits
@@ -80,7 +81,9 @@ class Service:
         for name, network in self.job.networks.items():
             limits = vars(Thresholds.of(network, self.job.engine.alerts))
             for column, station in enumerate(network.ids):
-                speeds = {kind: round(float(values[column]), 2) for kind, values in limits.items()}
+                speeds = {
+                    k: round(float(v[column]), 2) for k, v in limits.items() if v[column] < inf
+                }
                 logs.info(
                     "thresholds", "m/s at the sensor", network=name, station=station, **speeds
                 )

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Outcome
@@ -16,6 +18,8 @@ from streamwind.network.runs import known_at
 from streamwind.service.records import encoding
 from streamwind.service.records.decoding import FUTURE_SECONDS
 from streamwind.state import State
+
+NOTABLE_LIMIT_CHANGE = 0.2  # m/s; about an anemometer's accuracy
 
 
 @dataclass
@@ -47,6 +51,7 @@ class NetworkStream:
         self.backfill = True
         self._unannounced: set[str] = set()
         """Stations whose latest alert was backfill, and so paged nobody."""
+        self._logged_limits = self.engine.alerts.thresholds.ten_minute_cut_out.copy()
 
     def take(self, reading: Reading | Run, origin: State, now: float) -> None:
         self.uncommitted.changed = True
@@ -99,6 +104,13 @@ class NetworkStream:
         past = (record for record in history if known_at(record) <= now + FUTURE_SECONDS)
         for issue in self._pipeline.replay(past, now, finish=False):
             self._unannounced |= {alert.station for alert in issue.alerts}
+
+    def take_changed_limits(self) -> dict[str, float]:
+        """The learned limits that have moved since they were last taken, by station."""
+        limits = self.engine.alerts.thresholds.ten_minute_cut_out
+        (moved,) = np.nonzero(np.abs(limits - self._logged_limits) >= NOTABLE_LIMIT_CHANGE)
+        self._logged_limits[moved] = limits[moved]
+        return {self.network.ids[s]: round(float(limits[s]), 2) for s in moved}
 
     def export_state(self) -> State:
         """The small state. With the engine's, as of the same closed hour, it is all there is."""

@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 from river import time_series
 
+from simulators.rig import write_simulated
 from streamwind import InputError, SimulatedStorm, SplicedForecaster, replay_frame
+from tests.engine.farm import turbines
 
 WIND = SimulatedStorm(n_stations=2, hours=150)
 FRAME = WIND.to_frame()
@@ -79,3 +81,18 @@ def test_a_frame_is_read_as_a_file_is_and_the_notes_say_how():
 def test_a_mistake_is_named(arguments, cause):
     with pytest.raises(InputError, match=cause):
         replay_frame(**{"observations": FRAME, "stations": WIND.stations} | arguments)
+
+
+def test_a_frame_of_turbines_keeps_its_ten_minutes_and_takes_a_frame_of_guidance(tmp_path):
+    network = turbines(2)
+    records, runs = map(pd.read_csv, write_simulated(tmp_path, network, 140, skip=120))
+    replay = replay_frame(
+        records,
+        network.stations,
+        guidance=runs.drop(columns="available_time"),
+        guidance_delay=3,
+        models=["adaptive"],
+    )
+    assert replay.forecasts["guided"].all() and "the guidance frame" in replay.notes
+    assert (replay.alerts["as_of"].dt.minute > 0).any()
+    assert replay.alerts["megawatts_90"].max() == 4

@@ -84,6 +84,8 @@ def test_a_farm_with_guidance_through_history_and_kafka_equals_its_replay(site, 
     served = assert_served_as_replayed(site, tmp_path, 22 * 4 * 6, after=cut)
     assert served["guided"].all() and served["observed"].notna().all()
     assert any("stopped in high wind" in alert["message"] for alert in site.changes())
+    log = [json.loads(line) for line in worker.log.read_text().splitlines()]
+    assert {"high_wind_stop", "limit_learned"} <= {line["event"] for line in log}
     (letter,) = site.read("dead-letters")
     assert "available_time" in letter["detail"]
 

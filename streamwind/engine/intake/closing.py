@@ -1,18 +1,14 @@
-"""Gathers a network's streamed readings into hours, and decides when each hour closes.
+"""Decides when each of a network's hours closes, and which of its intervals may.
 
 The intake reads no clock: callers pass the wall-clock time, in seconds since 1970.
 """
 
 import math
-from collections import ChainMap
-from collections.abc import Iterator
-from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
 
-from streamwind.arrays import Floats
-from streamwind.engine.intake import spot_reports
+from streamwind.engine.intake.buffer import REMEMBERED_HOURS, Buffer
 from streamwind.engine.intake.held_hour import HeldHour
 from streamwind.engine.intake.intervals import Intervals
 from streamwind.network import HourReadings
@@ -22,7 +18,6 @@ from streamwind.state import State, StationMoves
 LIVE_HOURS = 3  # a station that has missed this many is no longer waited for
 MAX_OPEN_HOURS = 336  # two weeks, which bounds memory and state
 STRAY_HOURS = 24  # one station's leap beyond this is put down to its clock
-REMEMBERED_HOURS = 3  # closed hours whose records are kept, to know duplicates and re-average
 AMENDABLE_HOURS = 168  # a week, which covers the SPDE model's window
 # A station that returns from silence is seldom the first of its hour: give it a moment.
 SETTLE_SECONDS = 0.35
@@ -44,28 +39,21 @@ class Intake:
         """The newest closed hour."""
         self.watermark = -math.inf
         """Where the caller knows it: the minute up to which every record has been taken in."""
-        self.open: dict[int, HeldHour] = {}
+        self.buffer = Buffer(stations)
         self.intervals = Intervals(stations, grace_seconds, now)
-        self._closed: dict[int, HeldHour] = {}
-        self._amended: dict[int, HeldHour] = {}
         self._missed = [0] * stations
         self._runs_late = False
         self._closed_at = self._heard_at = self._finished_at = now
 
-    def classified(self, reading: Reading) -> Reading:
-        """A reading as `accept` takes it, once it is settled whether it is a spot report."""
-        return reading if reading.second is None else spot_reports.classified(reading, self._hours)
-
-    def is_short(self, reading: Reading) -> bool:
-        """Whether an accepted reading has a part in ten-minute means."""
-        if reading.minutes == SPOT and (held := self._hours.get(reading.hour)):
-            return replace(reading, step=held.paces[reading.station].step).is_short
-        return reading.is_short
+    @property
+    def open(self) -> dict[int, HeldHour]:
+        return self.buffer.open
 
     def accept(self, reading: Reading, now: float, origin: State) -> Outcome:
         """Take a reading in. `origin` comes back from `evict_strays` if it proves to be one."""
         if reading.minutes == SPOT:
-            self._take_back_first_samples(reading, now, origin)
+            for sample in self.buffer.take_back_first_samples(reading):
+                self.accept(sample, now, origin)
         late = self.clock is not None and reading.hour <= self.clock
         return self._accept_late(reading) if late else self._accept_open(reading, now, origin)
 
@@ -112,30 +100,14 @@ class Intake:
 
     def close_interval(self, now: float) -> IntervalReadings:
         end, as_of = self.intervals.close(now)
-        return IntervalReadings(end, as_of, self.interval_means(end))
-
-    def interval_means(self, end: int) -> Floats:
-        """Speed, direction, gust and power, (4, stations); NaN once its hour is forgotten."""
-        hour = -(-end // 60)
-        held = self._hours.get(hour) or HeldHour()
-        return held.interval_means(end - 60 * (hour - 1), self.stations)
+        return IntervalReadings(end, as_of, self.buffer.interval_means(end))
 
     def finished_means(self, end: int) -> IntervalReadings:
         """An open interval, with only the stations that have finished it."""
         interval = self.intervals.open[end]
         finished = np.isin(np.arange(self.stations), list(interval.finished))
-        means = np.where(finished, self.interval_means(end), np.nan)
+        means = np.where(finished, self.buffer.interval_means(end), np.nan)
         return IntervalReadings(end, interval.as_of, means)
-
-    def hourly_records(self, hour: int) -> Iterator[Reading]:
-        """Those of an open hour's records that have no part in ten-minute means."""
-        return (r for r in self.open[hour].readings(hour) if not r.is_short)
-
-    def average_again(self, hour: int, station: int) -> None:
-        """Put a closed hour among the amendments, since one of its records is now believed."""
-        if hour in self._closed and station in self._closed[hour].records:
-            records = self._closed[hour].records[station]
-            self._amended.setdefault(hour, HeldHour()).records[station] = records
 
     def overtaken(self, hour: int) -> bool:
         """Whether most live stations have reported a later hour."""
@@ -156,25 +128,12 @@ class Intake:
 
     def close(self, now: float) -> HourReadings:
         hour = min(self.open)
-        held = self.open.pop(hour)
-        held.origins.clear()
+        held = self.buffer.close(hour)
         passed = 1 if self.clock is None else hour - self.clock
         self._missed = [0 if s in held.records else n + passed for s, n in enumerate(self._missed)]
         self.clock, self._closed_at = hour, now
         self.intervals.pass_hour(hour)
-        self._closed = {h: kept for h, kept in self._closed.items() if h > hour - REMEMBERED_HOURS}
-        self._closed[hour] = held
         return HourReadings(hour, *held.average(self.stations))
-
-    def take_amendments(self) -> list[tuple[int, int, float, float, float]]:
-        """Closed hours' changed values: hour, station, speed, direction and gust."""
-        amended, self._amended = self._amended, {}
-        return [
-            (hour, station, speed, direction, gust)
-            for hour, held in sorted(amended.items())
-            for station, (speed, direction, gust) in enumerate(held.average(self.stations).T)
-            if station in held.records
-        ]
 
     def evict_strays(self) -> list[State]:
         """Give up one station's far-off hours once the rest contradict them, or to make room."""
@@ -198,14 +157,8 @@ class Intake:
         return behind > LIVE_HOURS and quiet > pause
 
     def export_state(self) -> State:
-        def export(hours: dict[int, HeldHour]) -> State:
-            return {str(hour): held.export_state() for hour, held in hours.items()}
-
-        return {
+        return self.buffer.export_state() | {
             "clock": self.clock,
-            "open": export(self.open),
-            "closed": export(self._closed),
-            "amended": export(self._amended),
             "intervals": self.intervals.export_state(),
             "missed": list(self._missed),
             "closed_at": self._closed_at,
@@ -215,14 +168,8 @@ class Intake:
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         moved = moves.moved
-
-        def restore(stored: State) -> dict[int, HeldHour]:
-            hours = {int(hour): HeldHour.restored(held, moved) for hour, held in stored.items()}
-            return {hour: held for hour, held in hours.items() if held.records}
-
         self.clock = state["clock"]
-        self.open, self._closed = restore(state["open"]), restore(state["closed"])
-        self._amended = restore(state["amended"])
+        self.buffer.restore_state(state, moved)
         for source, target in moved.items():
             self._missed[target] = state["missed"][source]
         self._closed_at, self._heard_at = state["closed_at"], state["heard_at"]
@@ -232,34 +179,10 @@ class Intake:
             for reading in held.readings(hour):
                 self.intervals.note(reading, self._heard_at)
 
-    @property
-    def _hours(self) -> ChainMap[int, HeldHour]:
-        return ChainMap(self.open, self._closed)
-
-    def _take_back_first_samples(self, report: Reading, now: float, origin: State) -> None:
-        samples = spot_reports.first_samples(report, self._hours)
-        if samples and (held := self.open.get(report.hour - 1)):
-            del held.records[report.station][60, 60]
-            held.records = {s: records for s, records in held.records.items() if records}
-            if not held.records:
-                del self.open[report.hour - 1]
-        for sample in samples:
-            self.accept(sample, now, origin)
-
-    def _hold(self, reading: Reading, held: HeldHour) -> Reading:
-        """Put a record into its hour, and return it with its step if it is a spot report."""
-        held.records.setdefault(reading.station, {})[reading.span] = reading.values
-        if reading.minutes == SPOT:
-            return spot_reports.paced(reading, self._hours)
-        if reading.second is not None and (past := reading.second - 3600 * reading.hour) > 0:
-            held.just_after.setdefault(reading.station, {})[past] = reading.values
-        return reading
-
     def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
         held = self.open.setdefault(reading.hour, HeldHour(waiting_since=now))
-        before = held.records.get(reading.station, {}).get(reading.span)
         begins_grace = reading.next_end > 60 * reading.hour and not held.finished()
-        reading = self._hold(reading, held)
+        reading, before = self.buffer.hold(reading)
         if before == reading.values:
             return Outcome.DUPLICATE
         if held.contradicted or begins_grace:
@@ -284,19 +207,17 @@ class Intake:
         assert self.clock is not None
         age = self.clock - reading.hour
         before = None
-        records = {reading.span: reading.values}
         if age < REMEMBERED_HOURS:
-            held = self._closed.setdefault(reading.hour, HeldHour())
-            before = held.records.get(reading.station, {}).get(reading.span)
-            reading = self._hold(reading, held)
+            reading, before = self.buffer.hold(reading, closed=True)
             if before == reading.values:
                 return Outcome.DUPLICATE
-            records = dict(held.records[reading.station])
         elif age >= AMENDABLE_HOURS or reading.minutes < 60:
             return Outcome.LATE  # out of the models' reach, or the rest of its hour is forgotten
         self.intervals.note_late(reading)
         self._missed[reading.station] = min(self._missed[reading.station], age)
-        self._amended.setdefault(reading.hour, HeldHour()).records[reading.station] = records
+        self.buffer.amend(
+            reading.hour, reading.station, None if age < REMEMBERED_HOURS else reading
+        )
         return Outcome.LATE if before is None else Outcome.CORRECTED
 
     def _hours_behind(self, now: float) -> float:

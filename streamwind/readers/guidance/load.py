@@ -16,6 +16,7 @@ from streamwind.readers.columns.find_header import find_series_header
 from streamwind.readers.diagnostics import NoWindError, ReadReport, errors_in, quoted
 from streamwind.readers.files.archives import UnpackedFile, unpacked_files
 from streamwind.readers.files.file_types import read_tables
+from streamwind.readers.files.table import frame_table
 from streamwind.readers.guidance.answers import answers_in_json, answers_in_table
 from streamwind.readers.guidance.fields import Field, steps_of_fields
 from streamwind.readers.guidance.grib import grib_fields, is_grib
@@ -44,7 +45,7 @@ class Guidance:
 
 
 def read_guidance(
-    paths: Iterable[Path],
+    paths: Iterable[Path | pd.DataFrame],
     stations: Sequence[Station] | None = None,
     delay_hours: float | None = None,
     options: ReadOptions = _DEFAULTS,
@@ -56,7 +57,10 @@ def read_guidance(
     """
     reader = _Reader(Request(stations, delay_hours, options))
     for path in paths:
-        reader.read_path(Path(path))
+        if isinstance(path, pd.DataFrame):
+            reader.read_frame(path)
+        else:
+            reader.read_path(Path(path))
     table = merge_steps(reader.steps(), stations)
     if table.empty:
         raise InputError("\n".join(["the guidance has no usable step", *reader.reports[0].lines()]))
@@ -107,6 +111,11 @@ class _Reader:
                 self._skip(source.place, error)
         if not found:
             raise InputError(f"{path} holds no guidance{''.join(causes[:5])}")
+
+    def read_frame(self, frame: pd.DataFrame) -> None:
+        with errors_in(place := "the guidance frame"):
+            table = frame_table("pandas", frame)
+            self._parts += read_table(table, "station", ReadReport(place), self._request)
 
     def steps(self) -> list[Steps]:
         parts = list(self._parts)

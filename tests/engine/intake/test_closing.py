@@ -60,7 +60,7 @@ def test_an_incomplete_hour_waits_for_its_grace():
     assert intake.due(NOW + GRACE)
     assert math.isnan(intake.close(NOW + GRACE).speed[4])
     assert intake.accept(hourly(4, 1, 9.0), NOW + GRACE, {}) == Outcome.LATE
-    assert [amendment[:3] for amendment in intake.take_amendments()] == [(H + 1, 4, 9.0)]
+    assert [amendment[:3] for amendment in intake.buffer.take_amendments()] == [(H + 1, 4, 9.0)]
 
 
 def test_a_station_is_not_waited_for_after_three_missed_hours_and_is_again_once_it_reports():
@@ -118,7 +118,7 @@ def test_duplicates_and_corrections_are_told_apart_before_and_after_the_hour_clo
     assert intake.close(NOW).speed[0] == 7
     after = [intake.accept(hourly(0, 0, speed), NOW, {}) for speed in (7.0, 9.0)]
     assert before + after == ["accepted", "duplicate", "corrected", "duplicate", "corrected"]
-    assert [amendment[2] for amendment in intake.take_amendments()] == [9]
+    assert [amendment[2] for amendment in intake.buffer.take_amendments()] == [9]
 
 
 def test_short_records_finish_an_hour_with_its_last_interval_and_average_as_files_do():
@@ -140,14 +140,14 @@ def test_an_hour_that_breaks_off_closes_after_its_time_and_a_late_interval_compl
     assert intake.due(NOW + 3600 + GRACE)
     assert math.isnan(intake.close(NOW).speed[0])
     feed(intake, [short(0, 1, 30, 9.0)])
-    assert intake.take_amendments()[0][2] == pytest.approx(6)
+    assert intake.buffer.take_amendments()[0][2] == pytest.approx(6)
 
 
 def test_shorter_records_are_averaged_to_ten_minutes():
     intake = at_hour_0(3)
     gusty = [short(0, 1, m, 40.0 if m == 5 else 10.0, minutes=1) for m in range(1, 11)]
     feed(intake, [*gusty, short(1, 1, 10, 26.0), short(1, 1, 20, 12.0), hourly(2, 1, 30.0)])
-    np.testing.assert_allclose(intake.interval_means(60 * H + 10)[0], [13, 26, np.nan])
+    np.testing.assert_allclose(intake.buffer.interval_means(60 * H + 10)[0], [13, 26, np.nan])
 
 
 @pytest.mark.parametrize(
