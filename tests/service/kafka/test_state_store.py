@@ -73,6 +73,6 @@ def test_a_lost_or_spoilt_delta_is_noticed():
     store = StateStore("wind.state", 0)
     full, second, third = (store.put("key", state) for state in versions(3))
     spoilt = [replace(second[0], value=second[0].value[:-9] + bytes(9))]
-    for log in (full + spoilt, full + [replace(second[0], value=b"x")], third):
+    for log in (full + spoilt, [*full, replace(second[0], value=b"x")], third):
         with pytest.raises(StateError, match="damaged"):
             read_back(log).load("key")
