@@ -6,7 +6,7 @@ from functools import cache
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from streamwind.charts.fan import BANDS, LEVEL_COLOURS
-from streamwind.charts.wording import counted, share, shown
+from streamwind.charts.wording import counted, duration, share, shown
 
 
 @cache
@@ -20,6 +20,7 @@ def templates(package: str) -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"shown": shown, "when": _when, "counted": counted, "share": share}
+    environment.filters["duration"] = duration
     environment.filters["into"] = lambda value, pattern: pattern.format(value)
     environment.globals |= {"bands": BANDS, "level_colours": LEVEL_COLOURS}
     return environment

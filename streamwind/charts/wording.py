@@ -24,3 +24,11 @@ def share(part: float) -> str:
     ('12%', '0.046%', '100%')
     """
     return f"{float(f'{100 * part:.2g}'):g}%"
+
+
+def duration(minutes: float) -> str:
+    """
+    >>> duration(45), duration(60), duration(100)
+    ('45 min', '1 h', '1.7 h')
+    """
+    return f"{minutes:.0f} min" if minutes < 60 else f"{round(minutes / 60, 1):g} h"

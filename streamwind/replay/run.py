@@ -82,7 +82,7 @@ def write_files(
     from streamwind.replay.report.page import render  # only the page needs Matplotlib
 
     scores = summary.to_record()
-    page = render(engine, scores, evidence, sources, caveat)
+    page = render(engine, scores, evidence, summary.published.so_far().storms, sources, caveat)
     (out / REPORT).write_text(page, "utf-8", errors="replace")
     return scores
 

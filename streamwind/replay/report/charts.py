@@ -7,12 +7,15 @@ import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+from numpy.typing import NDArray
 
 from streamwind.charts.drawing import (
     BLUE,
     GREY,
     INK,
+    ORANGE,
+    PURPLE,
     label_points,
     new_axes,
     series_style,
@@ -20,10 +23,20 @@ from streamwind.charts.drawing import (
 )
 from streamwind.engine.settings import AlertSettings
 from streamwind.models.registry import BASELINE
-from streamwind.replay.report.findings import Record
+from streamwind.replay.report.alert_findings import Record
 
 HALF, THIRD = (4.7, 3.0), (3.2, 2.8)  # of the page's width, in inches
 OFF_THE_CURVE = np.array([(0.9, -0.8), (-0.9, 0.8)])  # it rises to the right
+ROOT_TICKS = (0.0001, 0.0005, 0.002, 0.01, 0.05, 0.2, 0.5)  # far enough apart on a root scale
+MOST_MARKERS = 12  # along a line; with more horizons, only every sixth has one
+YARDSTICK_STYLES: dict[str, dict[str, Any]] = {
+    "EMOS": {"color": ORANGE, "marker": "*"},
+    "raw run": {"color": PURPLE, "marker": "+"},
+}
+RULE_STYLES: dict[str, dict[str, Any]] = {
+    "our alerts": {"color": BLUE, "marker": "o"},
+    "speed rule": {"color": GREY, "marker": "x"},
+}
 
 
 def model_styles(scores: Record) -> dict[str, dict[str, Any]]:
@@ -40,6 +53,10 @@ def key(style: Mapping[str, Any]) -> Markup:
     return svg(axes, f"marker {style['marker']}")
 
 
+def keys(styles: Mapping[str, Mapping[str, Any]]) -> dict[str, Markup]:
+    return {name: key(style) for name, style in styles.items()}
+
+
 def skill(scores: Record, score: str, label: str) -> Markup:
     """Each model's ratio to persistence by horizon, with its interval."""
     axes, styles = new_axes(*HALF), model_styles(scores)
@@ -50,12 +67,39 @@ def skill(scores: Record, score: str, label: str) -> Markup:
         hours = np.arange(len(horizons)) + 1 + 0.05 * (index - (len(compared) - 1) / 2)
         ends = [figures[f"{score}_ratio_interval"] or [None, None] for figures in horizons]
         ratios = [figures[f"{score}_ratio"] for figures in horizons]
-        axes.vlines(hours, *np.array(ends, dtype=float).T, color=styles[name]["color"], alpha=0.6)
-        axes.plot(hours, np.array(ratios, dtype=float), **styles[name])
-        axes.set_xlim(0.6, len(horizons) + 0.4)
-    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
-    axes.set(xlabel="hours ahead", ylabel="ratio to persistence")
+        low, high = np.array(ends, dtype=float).T
+        if len(hours) > MOST_MARKERS:
+            axes.fill_between(hours, low, high, color=styles[name]["color"], alpha=0.15, lw=0)
+        else:
+            axes.vlines(hours, low, high, color=styles[name]["color"], alpha=0.6)
+        _plot_by_horizon(axes, hours, ratios, styles[name])
+    axes.set(ylabel="ratio to persistence")
     return svg(axes, f"{label} as a ratio to persistence, by horizon")
+
+
+def against_yardsticks(scores: Record, score: str, label: str) -> Markup:
+    """Each model's score by horizon beside the raw run's and EMOS's, on the same cases."""
+    axes, horizons = new_axes(*HALF), scores["guidance"]["horizons"].values()
+    rows = [row["models"] | {"EMOS": row["emos"], "raw run": row["raw"]} for row in horizons]
+    for name, style in yardstick_styles(scores).items():
+        _plot_by_horizon(axes, np.arange(len(rows)) + 1, [row[name][score] for row in rows], style)
+    axes.set(ylim=(0, 1.05 * axes.get_ylim()[1]), ylabel="m/s")
+    return svg(axes, f"{label} by horizon, beside the raw run and EMOS")
+
+
+def yardstick_styles(scores: Record) -> dict[str, dict[str, Any]]:
+    """Without persistence, whose error at two days would flatten the rest."""
+    return {n: s for n, s in model_styles(scores).items() if n != BASELINE} | YARDSTICK_STYLES
+
+
+def _plot_by_horizon(
+    axes: Axes, hours: NDArray[Any], figures: list[float | None], style: Mapping[str, Any]
+) -> None:
+    many = len(hours) > MOST_MARKERS
+    marked = [0, *range(5, len(hours), 6)] if many else None
+    axes.plot(hours, np.array(figures, dtype=float), markevery=marked, **style)
+    axes.set(xlim=(0 if many else 0.6, len(hours) + (1 if many else 0.4)), xlabel="hours ahead")
+    axes.xaxis.set_major_locator(MultipleLocator(6) if many else MaxNLocator(8, integer=True))
 
 
 def reliability(scores: Record, horizon: str) -> Markup:
@@ -86,18 +130,25 @@ def conditional_pit(scores: Record, name: str, horizons: Sequence[str]) -> Marku
 
 def trade_off(alerts: Record, settings: AlertSettings) -> Markup:
     rows = alerts["trade_off"]
-    points = np.array([(r["hours_alerted"], r["onsets_warned"] / alerts["onsets"]) for r in rows])
-    axes = new_axes(4.7, 3.9)
-    axes.plot(*points.T, "o-", color=BLUE, clip_on=False)
-    axes.set(xlim=(0, 1.2 * points[:, 0].max() or 0.01), ylim=(-0.07, 1.1))
-    axes.set(xlabel="time under alert", ylabel="cut-outs warned of")
+    false_time = np.array([row["false_time"] for row in rows])
+    ours, rule = (
+        np.array([(row["warned"], row["rule_warned"]) for row in rows]).T / alerts["onsets"]
+    )
+    axes, points = new_axes(4.7, 3.9), np.column_stack([false_time, ours])
+    axes.plot(false_time, rule, "--", clip_on=False, **RULE_STYLES["speed rule"])
+    axes.plot(false_time, ours, clip_on=False, **RULE_STYLES["our alerts"])
+    axes.set_xscale("function", functions=(lambda x: np.sqrt(np.abs(x)), np.square))
+    axes.set(xlim=(0, 1.2 * false_time.max() or 0.01), ylim=(-0.07, 1.1))
+    axes.set(xlabel="time under a false alert (root scale)", ylabel="warned of")
     _in_percent(axes)
+    end = axes.get_xlim()[1]
+    axes.set_xticks([0, *(tick for tick in ROOT_TICKS if end / 100 < tick <= end)])
 
     names = {settings.watch: " (watch)", settings.warning: " (warning)"}
     labels = [f"{row['probability']}{names.get(row['probability'], '')}" for row in rows]
     chosen_first = np.argsort([row["probability"] not in names for row in rows], kind="stable")
     label_points(axes, [labels[i] for i in chosen_first], points[chosen_first], 9.5, OFF_THE_CURVE)
-    return svg(axes, "Cut-outs warned of against hours under alert")
+    return svg(axes, "Events warned of against false time, for our alerts and the speed rule")
 
 
 def _in_percent(axes: Axes) -> None:

@@ -10,7 +10,7 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Forecast, Issue
 from streamwind.network import HourReadings
 
-HOURS_BEFORE, HOURS_AFTER = 24, 18  # a storm's peak; chosen by eye, to show its rise and fall
+HOURS_BEFORE, HOURS_AFTER = 24, 24  # a storm's peak, so that the longest forecast fits around it
 STORMS = 6  # three rows of two charts
 SECTORS = 12  # of 30°, so that directions in tens of degrees fall evenly into them
 SPEED_CLASSES = (5.0, 10.0, 15.0)  # the edges between them, in round m/s
@@ -25,6 +25,8 @@ class Moment:
     speed: Floats
     forecast: Forecast
     levels: Ints
+    chance: Floats
+    raw_run: Floats
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ class Evidence:
     """`roses` counts hours by station, sector and class of speed. Sector 0 is centred on north."""
 
     def __init__(self, engine: Engine) -> None:
-        self._model, self._cut_out = engine.alerts.model, engine.alerts.thresholds.cut_out
+        self._model, self._cut_out = engine.alerts.model, engine.alerts.limits.configured.cut_out
         stations = len(engine.network)
         self.storms = StrongestStorms()
         self.hours_reported = np.zeros(stations, dtype=np.int64)
@@ -80,7 +82,8 @@ class Evidence:
         speed = issue.readings.speed
         strength = float(np.fmax.reduce(speed / self._cut_out, initial=0))
         forecast = issue.forecasts[self._model]
-        self.storms.add(Moment(issue.hour, strength, speed, forecast, issue.levels))
+        issued = forecast, issue.levels, issue.chance, issue.guidance.raw_speed
+        self.storms.add(Moment(issue.hour, strength, speed, *issued))
         self.hours_reported += np.isfinite(speed)
         np.fmax(self.highest, speed, out=self.highest)
         self._count_directions(issue.readings)

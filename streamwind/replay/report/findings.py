@@ -1,78 +1,54 @@
 """The report's opening: the scores, said in plain words."""
 
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from statistics import median
-from typing import Any
-
-from streamwind.charts.wording import counted, share
 from streamwind.engine.engine import HORIZONS
 from streamwind.models.registry import BASELINE
-
-Record = dict[str, Any]
+from streamwind.replay.report.alert_findings import Finding, Record, alert_findings
 
 # Where a verdict changes. These are judgements of what matters to a reader, not tests of chance.
 ENOUGH_CASES = 200  # to say anything of a 99% quantile
 TRUE_COVERAGE = (0.87, 0.93)  # three points either side of the interval's 90%
 TRUE_TAIL = 0.02  # twice the share that should pass the 99% quantile
 ENOUGH_ALERTED, TRUE_FACTOR = 30, 1.5  # hours that cut-out followed, against those expected
-SAME_STORM = timedelta(hours=12)  # between one station's onset and the next's
+SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24", "48")  # as many as a table has room for
+OUTLOOK_HORIZONS = (3, 12, 24, 48)  # the levels' own, and those for planning
 
 
-@dataclass(frozen=True)
-class Finding:
-    question: str
-    answer: str
-    detail: str
-
-
-@dataclass(frozen=True)
-class NetworkStorm:
-    """Onsets that followed one another across the network."""
-
-    start: datetime
-    strongest: Record
-    onsets: int
-    warned: int
-    lead_hours: float | None
-
-
-def findings(scores: Record, watch: float) -> list[Finding]:
+def findings(scores: Record) -> list[Finding]:
     model = next((name for name in scores["models"] if name != BASELINE), BASELINE)
     horizons = {h: scores["models"][model]["horizons"][str(h)] for h in range(1, HORIZONS + 1)}
-    calibration = _calibration(model, list(horizons.values()), scores["alerts"])
+    calibration = _calibration(model, list(horizons.values()), scores["published"])
     return [
-        Finding("Is it better than persistence?", *_skill(model, horizons)),
+        *alert_findings(scores),
+        Finding(
+            "Is it better than persistence?", *_skill(model, horizons, "“the wind stays as it is”")
+        ),
         Finding("Are the probabilities true?", *calibration),
-        Finding("Were storms warned of?", *_warnings(scores["alerts"], watch)),
-        Finding("How many alarms were false?", *_false_alarms(scores["alerts"])),
+        *_against_emos(model, scores["guidance"]),
     ]
 
 
-def network_storms(onsets: list[Record], watch: float) -> list[NetworkStorm]:
-    """The strongest first."""
-    groups: list[list[Record]] = []
-    for onset in onsets:
-        if not groups or _time(onset) - _time(groups[-1][-1]) > SAME_STORM:
-            groups.append([])
-        groups[-1].append(onset)
-    storms = []
-    for group in groups:
-        leads = [onset["lead_hours"] for onset in group if onset["probability"] >= watch]
-        strongest = max(group, key=lambda onset: onset["peak"])
-        lead = median(leads) if leads else None
-        storms.append(NetworkStorm(_time(group[0]), strongest, len(group), len(leads), lead))
-    return sorted(storms, key=lambda storm: -storm.strongest["peak"])
+def _against_emos(model: str, guidance: Record | None) -> list[Finding]:
+    compared = {
+        h: figures["models"][model]
+        for h in OUTLOOK_HORIZONS
+        if guidance and (figures := guidance["horizons"].get(str(h))) and figures["cases"]
+    }
+    if not compared or model == BASELINE:
+        return []
+    rival = "EMOS, the usual correction of a weather model's run"
+    return [
+        Finding("Is it better than the corrected weather model?", *_skill(model, compared, rival))
+    ]
 
 
-def _skill(model: str, horizons: dict[int, Record]) -> tuple[str, str]:
+def _skill(model: str, horizons: dict[int, Record], rival: str) -> tuple[str, str]:
     if model == BASELINE:
         return "Not compared", "Only persistence was run: the wind stays as it is, give or take."
     ratios = [figures["crps_ratio"] for figures in horizons.values()]
     if None in ratios:
         return "Too little wind to tell", "There were too few hours of changing wind to compare."
     changes = [f"{_change(ratio)} at {h} h" for h, ratio in zip(horizons, ratios, strict=True)]
-    detail = f"Against “the wind stays as it is”, the {model} model's error (CRPS) was "
+    detail = f"Against {rival}, the {model} model's error (CRPS) was "
     detail += f"{_listed(changes)}."
     intervals = {h: figures["crps_ratio_interval"] for h, figures in horizons.items()}
     if None in intervals.values():
@@ -101,8 +77,9 @@ def _calibration(model: str, horizons: list[Record], alerts: Record) -> tuple[st
     )
     followed, expected = alerts["hours_followed"], alerts["hours_followed_expected"]
     if judged := max(followed, expected) >= ENOUGH_ALERTED:
+        event = "A stop" if alerts["events"] == "stops" else "Cut-out"
         detail += (
-            f" Cut-out followed {followed:,} of the hours under alert, "
+            f" {event} followed {followed:,.0f} of the hours under alert, "
             f"where the chances given add up to {expected:,.0f}."
         )
     if min(covered) < TRUE_COVERAGE[0]:
@@ -118,40 +95,6 @@ def _calibration(model: str, horizons: list[Record], alerts: Record) -> tuple[st
     return "Yes, closely", detail
 
 
-def _warnings(alerts: Record, watch: float) -> tuple[str, str]:
-    onsets, warned, lead = alerts["onsets"], alerts["onsets_warned"], alerts["median_lead_hours"]
-    if not onsets:
-        return "No storm arose", "No station rose to cut-out after six hours below it."
-    detail = (
-        f"The {alerts['model']} model had given a chance of {share(watch)} or more before "
-        f"{_of(warned, onsets, 'cut-out')}"
-    )
-    if not warned:
-        return f"0 of {onsets:,}", f"{detail}."
-    detail += f", with a median notice of {counted(lead, 'hour')}."
-    return f"{warned:,} of {onsets:,}, about {lead:g} h ahead", detail
-
-
-def _false_alarms(alerts: Record) -> tuple[str, str]:
-    watch, warning = alerts["alarms"]["watch"], alerts["alarms"]["warning"]
-    if not watch["raised"]:
-        return "None was raised", "No watch or warning was issued ahead of the wind."
-    detail = "An alarm is false if no cut-out follows. That was so for "
-    detail += _of(watch["false"], watch["raised"], "alarm")
-    if warning["raised"]:
-        detail += f", and for {_of(warning['false'], warning['raised'], 'warning')} among them"
-    if alerts["hours_alerted"] is not None:
-        detail += f". Stations were under alert {share(alerts['hours_alerted'])} of the time"
-    return f"{watch['false']:,} of {watch['raised']:,}", f"{detail}."
-
-
-def _of(part: int, whole: int, noun: str) -> str:
-    if whole == 1:
-        return f"the only {noun}" if part else f"no {noun}"
-    how_many = {0: "none", whole: "each"}.get(part, f"{part:,}")
-    return f"{how_many} of the {counted(whole, noun)}"
-
-
 def _change(ratio: float) -> str:
     size = f"{abs(ratio - 1):.0%}"
     return "the same" if size == "0%" else f"{size} {'lower' if ratio < 1 else 'higher'}"
@@ -164,7 +107,3 @@ def _span(shares: list[float], decimals: int = 0) -> str:
 
 def _listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
-
-
-def _time(onset: Record) -> datetime:
-    return datetime.fromisoformat(onset["onset"])

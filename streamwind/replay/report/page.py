@@ -7,25 +7,29 @@ from streamwind.charts.drawing import house_style, series_style
 from streamwind.charts.pages import templates
 from streamwind.engine.engine import Engine
 from streamwind.models.registry import BASELINE
+from streamwind.replay.alerts import trade_off
+from streamwind.replay.alerts.storms import TenMinuteStorm
 from streamwind.replay.report import charts, fans, maps
-from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
-from streamwind.replay.report.findings import (
+from streamwind.replay.report.alert_findings import (
     Record,
-    findings,
     network_storms,
+    recommendation,
+    rule_speed,
 )
-
-SHOWN_HORIZONS = ("1", "2", "3", "6", "12", "24")  # as many columns as the page has room for
+from streamwind.replay.report.evidence import SPEED_CLASSES, Evidence
+from streamwind.replay.report.findings import SHOWN_HORIZONS, findings
+from streamwind.replay.report.turbine_charts import turbine_charts
 
 
 def render(
     engine: Engine,
     scores: Record,
     evidence: Evidence,
+    ten_minute_storms: list[TenMinuteStorm],
     sources: Sequence[Sequence[str]],
     caveat: str,
 ) -> str:
-    network, watch = engine.network, engine.settings.alerts.watch
+    network, storms = engine.network, evidence.storms.strongest()
     scored = scores["models"][BASELINE]["horizons"]
     template = templates(__package__).get_template("report.html")
     with house_style():
@@ -40,11 +44,25 @@ def render(
             evidence=evidence,
             horizons=[h for h in SHOWN_HORIZONS if h in scored and scored[h]["cases"]],
             compared=[name for name in scores["models"] if name != BASELINE],
-            findings=findings(scores, watch),
-            storms=network_storms(scores["alerts"]["storms"], watch),
-            fans=fans.fans(engine, evidence.storms.strongest()),
+            findings=findings(scores),
+            storms=network_storms(scores["published"]["episodes"]),
+            turbines=[
+                s for s in network.stations if scores["stations"][s.id]["ten_minute_records"]
+            ],
+            turbine_charts=turbine_charts(engine, ten_minute_storms),
+            fans=fans.fans(engine, storms[: fans.ROW] if ten_minute_storms else storms),
+            outlooks=fans.outlooks(engine, storms),
+            recommendation=recommendation(scores),
+            rule_speed=rule_speed,
+            tickets_per_page=trade_off.TICKETS_PER_PAGE,
+            enough_onsets=trade_off.ENOUGH_ONSETS,
+            enough_pages=trade_off.ENOUGH_PAGES,
+            rule_keys=charts.keys(charts.RULE_STYLES),
+            yardstick_keys=charts.keys(charts.yardstick_styles(scores))
+            if scores["guidance"]
+            else {},
             charts=charts,
-            model_keys={n: charts.key(style) for n, style in charts.model_styles(scores).items()},
+            model_keys=charts.keys(charts.model_styles(scores)),
             maps=maps.maps(engine),
             side_keys={side: charts.key(series_style(i)) for i, side in enumerate(network.sides)},
             roses=[maps.petals(counts) for counts in evidence.roses],

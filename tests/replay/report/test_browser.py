@@ -70,11 +70,11 @@ def test_names_stay_text(page):
 def test_it_opens_with_the_figures_of_the_scores(page, out):
     scores = json.loads((out / "scores.json").read_text("utf-8"))
     ratio = scores["models"]["adaptive"]["horizons"]["1"]["crps_ratio"]
-    alerts, alarms = scores["alerts"], scores["alerts"]["alarms"]["watch"]
-    skill, _, warned, false = page.locator("#answer article").all_inner_texts()
+    onsets, pages = scores["published"]["onsets"], scores["published"]["warning"]
+    warned, false, skill, _ = page.locator("#answer article").all_inner_texts()
     assert f"{abs(1 - ratio):.0%} {'lower' if ratio < 1 else 'higher'} at 1 h" in skill
-    assert f"{alerts['onsets_warned']} of {alerts['onsets']}, about" in warned
-    assert f"{alarms['false']} of {alarms['raised']}" in false
+    assert f"{pages['warned']} of {onsets}, about" in warned
+    assert f"{pages['false']} of {pages['raised']}" in false
 
 
 def test_every_section_has_its_charts(page):
@@ -84,7 +84,7 @@ def test_every_section_has_its_charts(page):
         ".roses svg": len(NAMES),
         "#scores figure svg": 2,
         "#calibration figure svg": 3 + 4,
-        "#alerts figure svg": 1,
+        "#alerts figure > svg": 1,
     }
     assert {where: page.locator(where).count() for where in charts} == charts
     for link in page.locator("nav a").all():

@@ -16,7 +16,7 @@ from tests.support import line_of_stations
 def storms_of(strengths):
     storms = evidence.StrongestStorms()
     for hour, strength in strengths.items():
-        storms.add(evidence.Moment(hour, strength, None, None, None))
+        storms.add(evidence.Moment(hour, strength, *[None] * 5))
     return storms
 
 

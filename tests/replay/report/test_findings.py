@@ -2,15 +2,16 @@
 
 import pytest
 
-from streamwind.replay.report.findings import findings, network_storms
+from streamwind.replay.report.alert_findings import network_storms
+from streamwind.replay.report.findings import findings
 
 NO_ALERTS = {
     "hours_followed": 0,
     "hours_followed_expected": 0,
     "onsets": 0,
-    "onsets_warned": 0,
-    "median_lead_hours": None,
-    "alarms": {"watch": {"raised": 0}, "warning": {"raised": 0}},
+    "events": "wind",
+    "watch": {},
+    "warning": {"raised": 0, "raised_while_idle": 0},
 }
 
 
@@ -22,8 +23,8 @@ def answers(ratios=(1, 1, 1), margin=0.02, alerts=(), **figures):
         for h, r in enumerate(ratios, 1)
     }
     models = {"persistence": {}, "ours": {"horizons": horizons}}
-    scores = {"models": models, "alerts": NO_ALERTS | dict(alerts)}
-    return [finding.answer for finding in findings(scores, 0.1)]
+    scores = {"models": models, "published": NO_ALERTS | dict(alerts), "guidance": None}
+    return [finding.answer for finding in findings(scores)[2:]]
 
 
 @pytest.mark.parametrize(
@@ -64,13 +65,19 @@ def test_chances_of_cut_out_are_judged_once_there_are_enough(followed, expected,
 
 
 def test_onsets_within_hours_of_each_other_are_one_storm():
-    keys = ("station", "onset", "peak", "probability", "lead_hours")
     onsets = [
-        ("A", "2020-01-01T10:00:00Z", 24.0, 0.02, 0),
-        ("A", "2020-02-01T10:00:00Z", 25.0, 0.6, 4),
-        ("B", "2020-02-01T20:00:00Z", 29.0, 0.1, 1),
-        ("C", "2020-02-02T06:00:00Z", 26.0, 0.09, 0),
+        ("A", "2020-01-01T10:00:00Z", 24.0, 60, None),
+        ("A", "2020-02-01T10:00:00Z", 25.0, 300, 240),
+        ("B", "2020-02-01T20:00:00Z", 29.0, 60, 60),
+        ("C", "2020-02-02T06:00:00Z", 26.0, None, None),
     ]
-    storms = network_storms([dict(zip(keys, onset, strict=True)) for onset in onsets], 0.1)
-    told = [(s.strongest["station"], s.warned, s.onsets, s.lead_hours) for s in storms]
-    assert told == [("B", 2, 3, 2.5), ("A", 0, 1, None)]
+    storms = network_storms(
+        [
+            {"station": s, "onset": t, "speed": v, "notice_minutes": {"watch": a, "warning": b}}
+            for s, t, v, a, b in onsets
+        ]
+    )
+    told = [
+        (s.strongest["station"], s.paged, s.watched, s.onsets, s.notice_minutes) for s in storms
+    ]
+    assert told == [("B", 2, 2, 3, 150), ("A", 0, 1, 1, None)]

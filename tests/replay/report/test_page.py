@@ -42,8 +42,8 @@ def test_a_dead_calm_beside_a_station_that_never_reports(tmp_path):
 
 
 def test_a_storm_that_nothing_foretold_is_shown_as_missed(tmp_path):
-    hours = [readings(hour, [30 if hour == 12 else 3]) for hour in [*range(14), 17, 18]]
-    assert "12:00 0 of 1 missed 30.0 S0" in report(tmp_path, 1, hours, "persistence")
+    hours = [readings(hour, [26 if hour == 12 else 3]) for hour in [*range(14), 17, 18]]
+    assert "12:00 0 of 1 missed 0 of 1 26.0 S0" in report(tmp_path, 1, hours, "persistence")
 
 
 def test_an_interrupted_run_leaves_no_report_of_an_earlier_one(tmp_path):

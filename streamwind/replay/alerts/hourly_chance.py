@@ -1,4 +1,4 @@
-"""How the alerts of a replay compare with the wind that followed."""
+"""How the chance given at each hour compares with the hourly means that followed."""
 
 from collections import deque
 from dataclasses import dataclass

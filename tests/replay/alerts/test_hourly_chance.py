@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from streamwind.engine.alerts.alert import Level
-from streamwind.replay.alert_scores import AlertScores
+from streamwind.replay.alerts.hourly_chance import AlertScores
 
 QUIET = [(5, 0.0)] * 8
 
