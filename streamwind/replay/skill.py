@@ -48,13 +48,21 @@ def ratio(part: float, whole: float) -> float | None:
     return float(f"{part / whole:.6g}") if whole else None
 
 
+def with_ratios(
+    names: tuple[str, ...], sums: Floats, baseline: Floats, intervals: Floats, cases: int
+) -> dict[str, Any]:
+    """Each score's mean, its ratio to the baseline's, and that ratio's interval."""
+    figures: dict[str, Any] = {}
+    for name, total, reference, ends in zip(names, sums, baseline, intervals, strict=True):
+        figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
+        figures[f"{name}_ratio_interval"] = None if np.isnan(ends[0]) else ends.round(4).tolist()
+    return figures
+
+
 def _figures(intervals: Floats, sums: Floats, baseline: Floats, pit_counts: Ints) -> dict[str, Any]:
     below = np.concatenate([[0], pit_counts.cumsum()])  # cases under each percent
     cases = int(below[-1])
-    figures: dict[str, Any] = {"cases": cases}
-    for name, total, reference, ends in zip(SCORES, sums, baseline, intervals, strict=True):
-        figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
-        figures[f"{name}_ratio_interval"] = None if np.isnan(ends[0]) else ends.round(4).tolist()
+    figures = {"cases": cases} | with_ratios(SCORES, sums, baseline, intervals, cases)
     upper = np.diff(below[CONDITIONAL_PIT_PERCENTS])
     return figures | {
         "coverage_90": ratio(below[95] - below[5], cases),

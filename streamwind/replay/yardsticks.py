@@ -11,7 +11,7 @@ from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.engine.issue import Issue
 from streamwind.engine.scoring import StrongWind
 from streamwind.replay.bootstrap import Blocks, ratio_interval
-from streamwind.replay.skill import ratio
+from streamwind.replay.skill import ratio, with_ratios
 
 YARDSTICKS = ("raw", "emos")
 SCORES = ("crps", "twcrps")
@@ -47,17 +47,20 @@ class Emos:
 def censored_normal_crps(mean: Floats, sd: Floats, observed: Floats, floor: Floats) -> Floats:
     """∫ (Φ((x − μ)/σ) − 1{y ≤ x})² dx from `floor` up: the CRPS for 0, and the twCRPS above it.
 
-    With G(z) = ∫ Φ² up to z, it is σ (G(z) − G(l) + G(−z)) for the standardised floor l and
-    z = max(y, floor).
+    With z = max(y, floor) and l = floor, both standardised, it is σ times the normal's own CRPS,
+    z (2 Φ(z) − 1) + 2 φ(z) − 1/√π, less ∫ Φ² up to l, l Φ(l)² + 2 φ(l) Φ(l) − Φ(√2 l)/√π.
     """
     z, low = (np.maximum(observed, floor) - mean) / sd, (floor - mean) / sd
-    return sd * (_squared_integral(z) - _squared_integral(low) + _squared_integral(-z))
+    whole = z * (2 * special.ndtr(z) - 1) + 2 * _density(z) - 1 / np.sqrt(np.pi)
+    mass = special.ndtr(low)
+    below = mass * (low * mass + 2 * _density(low)) - special.ndtr(np.sqrt(2) * low) / np.sqrt(
+        np.pi
+    )
+    return sd * np.maximum(whole - below, 0)
 
 
-def _squared_integral(z: Floats) -> Floats:
-    """G(z) = z Φ(z)² + 2 φ(z) Φ(z) − Φ(√2 z) / √π."""
-    below, density = special.ndtr(z), np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
-    return below * (z * below + 2 * density) - special.ndtr(np.sqrt(2) * z) / np.sqrt(np.pi)
+def _density(z: Floats) -> Floats:
+    return np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
 
 
 class Yardsticks:
@@ -108,7 +111,10 @@ class Yardsticks:
         horizons, blocks = {}, self._blocks.totals()
         for h, (sums, cases) in enumerate(zip(self._sums, self._cases.tolist(), strict=True)):
             ends = ratio_interval(blocks[:, h], blocks[:, h, -1:].repeat(len(sums), axis=1))
-            figures = [_figures(*each, sums[-1], cases) for each in zip(sums, ends, strict=True)]
+            figures = [
+                with_ratios(SCORES, own, sums[-1], interval, cases)
+                for own, interval in zip(sums, ends, strict=True)
+            ]
             horizons[str(h + 1)] = {
                 "cases": cases,
                 "guided": ratio(self._guided[h], self._issued),
@@ -116,11 +122,3 @@ class Yardsticks:
                 **dict(zip(YARDSTICKS, figures[len(self._models) :], strict=True)),
             }
         return {"suspect_hours": self._suspect, "horizons": horizons}
-
-
-def _figures(sums: Floats, intervals: Floats, emos: Floats, cases: int) -> dict[str, Any]:
-    figures: dict[str, Any] = {}
-    for name, total, reference, ends in zip(SCORES, sums, emos, intervals, strict=True):
-        figures |= {name: ratio(total, cases), f"{name}_ratio": ratio(total, reference)}
-        figures[f"{name}_ratio_interval"] = None if np.isnan(ends[0]) else ends.round(4).tolist()
-    return figures

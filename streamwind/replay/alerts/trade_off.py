@@ -18,7 +18,8 @@ MONTH = 730.5  # hours
 # All by judgement.
 BUDGETS = (0.5, 1, 2, 5, 10)  # false pages a month
 TICKETS_PER_PAGE = 3  # a false ticket wakes nobody, so more of them can be borne
-ENOUGH_ONSETS = 20  # a share of them then has a standard error of at most 0.11
+MOST_FALSE_TIME = 0.05  # a level that stands falsely for longer is soon ignored
+ENOUGH_STORMS = 20  # a share of them then has a standard error of at most 0.11
 ENOUGH_PAGES = 10  # that a budget allows in the run; their count is then good to a third
 
 
@@ -63,21 +64,21 @@ class TradeOff:
             "hours_followed": followed,
             "hours_followed_expected": expected,
             "trade_off": rows,
-            "recommended": recommended(rows, len(onsets), hours / MONTH),
+            "recommended": recommended(rows, verification.storms, hours / MONTH),
         }
 
 
-def recommended(rows: list[dict[str, Any]], onsets: int, months: float) -> list[dict[str, Any]]:
+def recommended(rows: list[dict[str, Any]], storms: int, months: float) -> list[dict[str, Any]]:
     """For each budget, the lowest settings that kept within it. It takes a month to say."""
     advice = []
-    for budget in BUDGETS if months >= 1 else ():
+    for budget in BUDGETS if months >= 1 and rows[0]["false_time"] is not None else ():
         warning, watch = _lowest(rows, budget), _lowest(rows, TICKETS_PER_PAGE * budget)
         advice.append(
             {
                 "false_pages_a_month": budget,
                 "warning": warning,
                 "watch": watch if warning else None,
-                "thin_evidence": onsets < ENOUGH_ONSETS or budget * months < ENOUGH_PAGES,
+                "thin_evidence": storms < ENOUGH_STORMS or budget * months < ENOUGH_PAGES,
             }
         )
     return advice
@@ -87,7 +88,7 @@ def _lowest(rows: list[dict[str, Any]], budget: float) -> float | None:
     """All above it must keep within it too: a very low level has few spells, but endless ones."""
     lowest = None
     for row in reversed(rows):
-        if row["false_a_month"] > budget:
+        if row["false_a_month"] > budget or row["false_time"] > MOST_FALSE_TIME:
             break
         lowest = row["probability"]
     return lowest

@@ -21,6 +21,7 @@ from streamwind.replay.skill import ratio
 LEVELS = (Level.WATCH, Level.WARNING)
 # In rows. Less than half an hour before the end of an event's record is no time to act in.
 LEAST_NOTICE, REACH, QUIET = PER_HOUR // 2, 3 * PER_HOUR, 6 * PER_HOUR
+SAME_STORM = 12 * 60  # minutes between one station's onset and the next's; by judgement
 RULE_STEPS, RULE_TOP = 100, 100  # the rule's speed is found to 0.01 m/s, up to 100 m/s
 
 
@@ -59,6 +60,8 @@ class Onset:
 
     station: str
     end: int
+    storm: int
+    """Counted from 1. Onsets that follow one another across the network share it."""
     is_stop: bool
     speed: float
     notice: dict[Level, int | None]
@@ -70,6 +73,7 @@ class Onset:
         return {
             "station": self.station,
             "onset": iso_minute(self.end),
+            "storm": self.storm,
             "event": "stop" if self.is_stop else "wind",
             "speed": self.speed,
             "notice_minutes": {level.label: self.notice[level] for level in LEVELS},
@@ -86,6 +90,10 @@ class Verification:
         self._pages = {level: Pages(groups) for level in LEVELS}
         self._alerted = {level: np.zeros(2, dtype=np.int64) for level in LEVELS}  # all, false
         self._quiet_minutes = np.zeros(RULE_STEPS * RULE_TOP + 1)  # by the last hour's top speed
+
+    @property
+    def storms(self) -> int:
+        return self.onsets[-1].storm if self.onsets else 0
 
     def add(self, window: Window, outcomes: Outcomes) -> None:
         rows = window.judged
@@ -107,7 +115,12 @@ class Verification:
 
     def summary(self) -> dict[str, Any]:
         levels = {level.label: self._level_record(level) for level in LEVELS}
-        return {"hours_counted": round(self.minutes / 60, 2), "onsets": len(self.onsets), **levels}
+        return {
+            "hours_counted": round(self.minutes / 60, 2),
+            "onsets": len(self.onsets),
+            "storms": self.storms,
+            **levels,
+        }
 
     def rule(self, false_minutes: int) -> dict[str, Any]:
         """The lowest speed above which an alarm has no more false time than this."""
@@ -136,6 +149,7 @@ class Verification:
         self, window: Window, outcomes: Outcomes, recent: Ints, row: int, station: int
     ) -> Onset:
         cells, is_stop = window.cells[:, station], bool(outcomes.by_power[row, station])
+        end = int(cells["end"][row])
         in_time = np.arange(max(row - REACH, 0), row - LEAST_NOTICE + 1)
         in_time = in_time[outcomes.minutes[in_time, station] > 0]
         # A stop has the wind around the fall of its power, and a storm its peak.
@@ -143,7 +157,8 @@ class Verification:
         speeds: Floats = cells["speed"][around]
         return Onset(
             self._ids[station],
-            int(cells["end"][row]),
+            end,
+            self.storms + (not self.onsets or end - self.onsets[-1].end > SAME_STORM),
             is_stop,
             float(np.fmax.reduce(speeds, initial=0)),
             {level: _notice(cells["level"] >= level, in_time, row) for level in LEVELS},

@@ -1,16 +1,16 @@
 """What the report and the terminal both say of the alerts. It is about the level that pages."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
+from itertools import groupby
 from statistics import median
 from typing import Any
 
 from streamwind.charts.wording import counted, duration, share
-from streamwind.replay.alerts.trade_off import ENOUGH_ONSETS, MONTH
+from streamwind.replay.alerts.trade_off import ENOUGH_STORMS, MONTH
 
 Record = dict[str, Any]
 
-SAME_STORM = timedelta(hours=12)  # between one station's onset and the next's; by judgement
 EVENT_NOUNS = {"stops": "stop", "wind": "onset", "both": "stop or onset"}
 USUAL_BUDGET = 2  # false pages a month, for the one recommendation that is said in words
 
@@ -45,22 +45,17 @@ def alert_findings(scores: Record) -> list[Finding]:
 
 def network_storms(episodes: list[Record]) -> list[NetworkStorm]:
     """The strongest first."""
-    groups: list[list[Record]] = []
-    for onset in episodes:
-        if not groups or _time(onset) - _time(groups[-1][-1]) > SAME_STORM:
-            groups.append([])
-        groups[-1].append(onset)
     storms = []
-    for group in groups:
+    for _, onsets in groupby(episodes, lambda onset: onset["storm"]):
+        group = list(onsets)
+        start = datetime.fromisoformat(group[0]["onset"])
         paged, watched = (
             [notice for onset in group if (notice := onset["notice_minutes"][level])]
             for level in ("warning", "watch")
         )
         strongest = max(group, key=lambda onset: onset["speed"])
         counts = len(group), len(paged), len(watched)
-        storms.append(
-            NetworkStorm(_time(group[0]), strongest, *counts, median(paged or [0]) or None)
-        )
+        storms.append(NetworkStorm(start, strongest, *counts, median(paged or [0]) or None))
     return sorted(storms, key=lambda storm: -storm.strongest["speed"])
 
 
@@ -76,7 +71,7 @@ def recommendation(scores: Record) -> str:
     """The levels for a usual budget of false pages, or why there are none."""
     published = scores["published"]
     if not published["recommended"]:
-        return "It takes a month of wind to recommend levels."
+        return "It takes a month of wind, with any turbines running, to recommend levels."
     (advice,) = (r for r in published["recommended"] if r["false_pages_a_month"] == USUAL_BUDGET)
     budget = f"{counted(USUAL_BUDGET, 'false page')} a month"
     if advice["warning"] is None:
@@ -90,7 +85,7 @@ def recommendation(scores: Record) -> str:
         text += f" (the speed rule: {row['rule_warned']:,})."
     if advice["thin_evidence"]:
         months = counted(round(scores["hours"] / MONTH, 1), "month")
-        text += f" The evidence is thin: {_plural(onsets, noun)} in {months}."
+        text += f" The evidence is thin: {counted(published['storms'], 'storm')} in {months}."
     return text
 
 
@@ -113,8 +108,8 @@ def _pages(scores: Record) -> tuple[str, str]:
     if events != "stops":
         detail += " Without power" if events == "wind" else " For stations without power"
         detail += ", an onset is the wind reaching the limit; whether a turbine stopped is unknown."
-    if onsets < ENOUGH_ONSETS:
-        detail += " That is thin evidence."
+    if published["storms"] < ENOUGH_STORMS:
+        detail += f" With {counted(published['storms'], 'storm')}, the evidence is thin."
     answer = f"{page['warned']:,} of {onsets:,}"
     if page["warned"]:
         answer += f", about {duration(page['median_notice_minutes'])} ahead"
@@ -154,16 +149,8 @@ def _of(part: int, whole: int, noun: str) -> str:
     if whole == 1:
         return f"the only {noun}" if part else f"no {noun}"
     how_many = {0: "none", whole: "each"}.get(part, f"{part:,}")
-    return f"{how_many} of the {_plural(whole, noun)}"
-
-
-def _plural(count: int, noun: str) -> str:
-    return counted(count, noun if count == 1 else noun.replace(" or", "s or"))
+    return f"{how_many} of the {counted(whole, noun.replace(' or', 's or'))}"
 
 
 def _times(count: int) -> str:
     return "once" if count == 1 else f"{count:,} times"
-
-
-def _time(onset: Record) -> datetime:
-    return datetime.fromisoformat(onset["onset"])

@@ -81,6 +81,8 @@ def against_yardsticks(scores: Record, score: str, label: str) -> Markup:
     """Each model's score by horizon beside the raw run's and EMOS's, on the same cases."""
     axes, horizons = new_axes(*HALF), scores["guidance"]["horizons"].values()
     rows = [row["models"] | {"EMOS": row["emos"], "raw run": row["raw"]} for row in horizons]
+    while rows[-1]["EMOS"][score] is None:  # beyond the runs' end
+        rows.pop()
     for name, style in yardstick_styles(scores).items():
         _plot_by_horizon(axes, np.arange(len(rows)) + 1, [row[name][score] for row in rows], style)
     axes.set(ylim=(0, 1.05 * axes.get_ylim()[1]), ylabel="m/s")

@@ -52,13 +52,8 @@ def fans(engine: Engine, storms: list[Storm]) -> list[Fan]:
 
 
 def outlooks(engine: Engine, storms: list[Storm]) -> list[Outlook]:
-    """For the strongest storms, the forecast that had the peak in its middle, if there was one."""
-    issues = [
-        (storm, moment)
-        for storm in storms
-        for moment in storm.moments
-        if engine.horizons > HORIZONS and storm.peak.hour - moment.hour == engine.horizons // 2
-    ]
+    """For the strongest storms that have a forecast from hours before their peak."""
+    issues = [(storm, issue) for storm in storms if (issue := _issue_before(engine, storm))]
     return [_outlook(engine, *issue) for issue in issues[:ROW]]
 
 
@@ -101,6 +96,14 @@ def _fan(engine: Engine, storm: Storm) -> Fan:
     label_hours(risk, hours[0], hours[-1] + 1)
     chart = svg(wind, f"Forecasts, observed wind and alerts at {station.id}")
     return Fan(station, time_of(storm.peak.hour), peak, cut_out, chart)
+
+
+def _issue_before(engine: Engine, storm: Storm) -> Moment | None:
+    """The earliest with the peak in its first half; if any run reached the peak, one that did."""
+    index, peak = _hardest_hit(engine, storm)[0], storm.peak.hour
+    issues = [m for m in storm.moments if HORIZONS <= peak - m.hour <= engine.horizons // 2]
+    covered = [m for m in issues if np.isfinite(m.raw_run[peak - m.hour - 1, index])]
+    return next(iter(covered or issues), None)
 
 
 def _outlook(engine: Engine, storm: Storm, issue: Moment) -> Outlook:

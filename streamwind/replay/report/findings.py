@@ -36,9 +36,10 @@ def _against_emos(model: str, guidance: Record | None) -> list[Finding]:
     if not compared or model == BASELINE:
         return []
     rival = "EMOS, the usual correction of a weather model's run"
-    return [
-        Finding("Is it better than the corrected weather model?", *_skill(model, compared, rival))
-    ]
+    answer, detail = _skill(model, compared, rival)
+    if (tail := compared[max(compared)]["twcrps_ratio"]) is not None:
+        detail += f" In strong wind alone (twCRPS) it was {_change(tail)} at {max(compared)} h."
+    return [Finding("Is it better than the corrected weather model?", answer, detail)]
 
 
 def _skill(model: str, horizons: dict[int, Record], rival: str) -> tuple[str, str]:

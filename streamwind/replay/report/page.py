@@ -55,7 +55,8 @@ def render(
             recommendation=recommendation(scores),
             rule_speed=rule_speed,
             tickets_per_page=trade_off.TICKETS_PER_PAGE,
-            enough_onsets=trade_off.ENOUGH_ONSETS,
+            most_false_time=trade_off.MOST_FALSE_TIME,
+            enough_storms=trade_off.ENOUGH_STORMS,
             enough_pages=trade_off.ENOUGH_PAGES,
             rule_keys=charts.keys(charts.RULE_STYLES),
             yardstick_keys=charts.keys(charts.yardstick_styles(scores))

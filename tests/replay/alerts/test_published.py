@@ -132,10 +132,20 @@ def test_memory_does_not_grow_with_the_history():
 
 def test_a_level_is_recommended_only_if_all_above_it_keep_to_the_budget():
     rates = {0.02: 0.4, 0.1: 5.0, 0.25: 1.8, 0.5: 0.7}
-    rows = [{"probability": p, "false_a_month": rate} for p, rate in rates.items()]
+    rows = [
+        {"probability": p, "false_a_month": rate, "false_time": 0.01} for p, rate in rates.items()
+    ]
     advice = {row.pop("false_pages_a_month"): row for row in recommended(rows, 30, months=6)}
     assert advice[0.5] == {"warning": None, "watch": None, "thin_evidence": True}
     assert advice[1] == {"warning": 0.5, "watch": 0.25, "thin_evidence": True}
     assert advice[2] == {"warning": 0.25, "watch": 0.02, "thin_evidence": False}
     assert all(row["thin_evidence"] for row in recommended(rows, 12, months=60))
     assert recommended(rows, 30, months=0.5) == []
+    rows[0]["false_time"] = 0.3
+    assert recommended(rows, 30, months=6)[-1]["watch"] == 0.1
+
+
+def test_onsets_within_hours_of_each_other_are_one_storm():
+    onsets = {10: ([26, 5], 0), 20: ([5, 26], 0), 30: ([26, 5], 0), 43: ([5, 26], 0)}
+    record = scored(calm(0, 50) | onsets, 2)
+    assert ([onset["storm"] for onset in record["episodes"]], record["storms"]) == ([1, 1, 1, 2], 2)

@@ -64,7 +64,7 @@ def test_chances_of_cut_out_are_judged_once_there_are_enough(followed, expected,
     assert word in answers(alerts=alerts)[1]
 
 
-def test_onsets_within_hours_of_each_other_are_one_storm():
+def test_a_storms_row_counts_its_pages_apart_from_its_watches():
     onsets = [
         ("A", "2020-01-01T10:00:00Z", 24.0, 60, None),
         ("A", "2020-02-01T10:00:00Z", 25.0, 300, 240),
@@ -73,7 +73,13 @@ def test_onsets_within_hours_of_each_other_are_one_storm():
     ]
     storms = network_storms(
         [
-            {"station": s, "onset": t, "speed": v, "notice_minutes": {"watch": a, "warning": b}}
+            {
+                "station": s,
+                "onset": t,
+                "storm": int(t[5:7]),
+                "speed": v,
+                "notice_minutes": {"watch": a, "warning": b},
+            }
             for s, t, v, a, b in onsets
         ]
     )
