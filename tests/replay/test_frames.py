@@ -41,7 +41,7 @@ def test_one_station_needs_no_place_and_settings_are_the_configurations():
         quantiles=[0.9],
         alerts={"cut_out": 40, "peak_factor": 1},
     )
-    assert list(replay.forecasts)[-2:] == ["p_cut_out", "q0.9"]
+    assert list(replay.forecasts)[-3:] == ["p_cut_out", "q0.9", "guided"]
     assert replay.scores.cases["ours"].tolist() == [9, 8, 7, 6, 5, 4]
     assert replay.scores.crps_ratio_low.isna().all()
     assert replay.summary["stations"]["BID"]["cut_out"] == 40
