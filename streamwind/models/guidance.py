@@ -43,5 +43,5 @@ class Guidance:
     """The absolute error to expect of `speed`."""
     recent_errors: Floats
     """The log ratio of the last hours' and days' errors to the usual, (2, stations)."""
-    trust: Floats
-    """From 1 for a sound feed to 0 for one that has gone bad."""
+    soundness: Floats
+    """From 1, to 0 for a feed whose errors have suddenly grown."""

@@ -16,6 +16,7 @@ USUAL_RANGE_KM = 30.0  # about the spacing of a regional network
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 _LOWEST_SCORE = -6.0
 _NEGLIGIBLE = 1e-4
+_LEAST_EXPONENT = -60  # underflow is slow
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,11 @@ class Copula:
             centre, spread = link * scores[h], np.sqrt(1 - link**2)
             first[h + 1] = (spared * special.ndtr((centre - bounds[h + 1]) / spread)).sum(axis=-1)
             if h + 1 < len(self.links):
-                moves = _normal_density((scores[h + 1, :, :, None] - centre[:, None]) / spread)
-                spared = widths[h + 1] / spread * (moves @ spared[..., None])[..., 0]
+                spared = (
+                    widths[h + 1]
+                    / spread
+                    * _spread_out(spared, centre / spread, scores[h + 1] / spread)
+                )
         return first
 
 
@@ -109,6 +113,15 @@ class CopulaLearner:
         moves.carry(state["previous"][:kept], self._previous[:kept])
         self._link_sums[:, : kept - 1] = state["link_sums"][:, : kept - 1]
         self._hour = state["hour"]
+
+
+def _spread_out(masses: Floats, origins: Floats, points: Floats) -> Floats:
+    """Σ mass · φ(point − origin). It is most of a long forecast's cost, hence single precision."""
+    z = points.astype(np.float32)[:, :, None] - origins.astype(np.float32)[:, None]
+    z *= z
+    z *= -0.5
+    kernel = np.exp(np.maximum(z, _LEAST_EXPONENT, out=z), out=z)
+    return (kernel @ masses[..., None])[..., 0] / np.sqrt(2 * np.pi)
 
 
 def _normal_density(z: Floats) -> Floats:

@@ -24,8 +24,10 @@ def quantile(shape: Floats, level: Floats) -> Floats:
     if np.broadcast(shape, level).size <= FEW:
         return special.gammaincinv(shape, level)
     a = np.maximum(shape, LEAST_SHAPE) ** -0.5
-    angle = np.arccos(2 * np.sqrt(LEAST_SHAPE) * a - 1)
-    terms = _coefficients().T @ np.cos(np.arange(TERMS)[:, None] * angle.ravel())
+    terms = (
+        _coefficients().T
+        @ chebyshev.chebvander(2 * np.sqrt(LEAST_SHAPE) * a.ravel() - 1, TERMS - 1).T
+    )
     score = (special.ndtri(level) - MIDDLE_SCORE) / SCORE_REACH
     outside = (np.abs(score) > 1) | (shape < LEAST_SHAPE)
     score = np.where(outside, 0, score)

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from types import EllipsisType
 from typing import Self
 
 import numpy as np
 from scipy import special
 
-from streamwind.arrays import Floats
+from streamwind.arrays import Bools, Floats
 from streamwind.predictive import gamma, pareto
 from streamwind.predictive.law import Law
 
@@ -44,9 +45,12 @@ class SplicedLaw(Law):
         in_tail = beyond <= 1
         in_body = ~in_tail & (level > self.calm)
         within = np.where(in_body, (level - self.calm) / self._body_weight, 0.5)
-        body = gamma.quantile(self.shape, within) * self.scale
-        excess = pareto.isf(np.minimum(beyond, 1), self.tail_scale, self.tail_shape)
-        return np.where(in_tail, self.threshold + excess, in_body * body)
+        body, tail = self._levels_with(in_body), self._levels_with(in_tail)
+        speed = np.zeros(within.shape)
+        speed[body] = in_body[body] * gamma.quantile(self.shape, within[body]) * self.scale
+        excess = pareto.isf(np.minimum(beyond[tail], 1), self.tail_scale, self.tail_shape)
+        speed[tail] = np.where(in_tail[tail], self.threshold + excess, speed[tail])
+        return speed
 
     def mean(self) -> Floats:
         partial = special.gammainc(self.shape + 1, self.threshold / self.scale)
@@ -67,6 +71,12 @@ class SplicedLaw(Law):
         """The same law of the wind when it blows, with another chance that it does not."""
         rate = self.exceedance_rate * (1 - calm) / (1 - self.calm)
         return replace(self, calm=calm, exceedance_rate=rate)
+
+    def _levels_with(self, cases: Bools) -> Bools | EllipsisType:
+        """An index to the levels at which any law has a case. Most lie in one part for all laws."""
+        if cases.ndim != np.ndim(self.shape) + 1:
+            return ...
+        return np.asarray(cases.any(axis=tuple(range(1, cases.ndim))))
 
     @cached_property
     def _body_weight(self) -> Floats:

@@ -13,7 +13,14 @@ from streamwind.models.online.learning.pending import LONGEST_BATCH, batch_hours
 from streamwind.models.online.learning.ridge import PooledRidge
 from streamwind.models.online.learning.small_arrays import clipped, or_zero
 from streamwind.models.online.learning.stateful import Stateful
-from streamwind.models.online.nowcast.conditions import HARMONICS, time_of_day
+from streamwind.models.online.nowcast.conditions import (
+    HARMONICS,
+    SLIGHT_WEIGHT,
+    USUAL_GUST_FACTOR,
+    closeness,
+    time_of_day,
+)
+from streamwind.network import Network
 
 REACH = 3  # hours either side that tell of a front's timing
 
@@ -42,9 +49,16 @@ class ModelWind:
     direction: Floats
     time_of_day: Floats
     timeline: Timeline
+    closeness: Floats
 
 
 _DIRECTIONS = (*HARMONICS, "sin4", "cos4")
+
+
+def _nearby(wind: ModelWind) -> Floats:
+    """The neighbours' speed less the station's own: a model misplaces what it foresees."""
+    weight = np.isfinite(wind.timeline.speed) @ wind.closeness
+    return (wind.speed @ wind.closeness - weight * wind.speed) / (weight + SLIGHT_WEIGHT)
 
 
 def _harmonics(heading: Floats) -> Floats:
@@ -59,10 +73,11 @@ def _harmonics(heading: Floats) -> Floats:
 INPUTS = Inputs[ModelWind](
     Input("constant", lambda w: 1.0, scale=4),
     Input("speed", lambda w: w.speed, prior=1.0),
-    Input("root_speed", lambda w: np.sqrt(w.speed * TYPICAL_SPEED) - w.speed, scale=1),
+    Input("root_speed", lambda w: np.sqrt(w.speed * TYPICAL_SPEED) - w.speed),
     Input("around", lambda w: around(w.timeline.speed), prior=0.12, parts=AROUND),
     Input("older_run", lambda w: or_zero(w.timeline.older_speed - w.speed), prior=0.2),
-    Input("gust", lambda w: or_zero(w.timeline.gust - 1.4 * w.speed)),
+    Input("nearby", _nearby, prior=0.1),
+    Input("gust", lambda w: or_zero(w.timeline.gust - USUAL_GUST_FACTOR * w.speed)),
     Input("spread", lambda w: or_zero(w.timeline.spread)),
     Input("exposure", lambda w: w.direction * w.speed[:, None], scale=0.4, parts=_DIRECTIONS),
     Input("direction", lambda w: w.direction[:, :4], parts=HARMONICS[:4]),
@@ -91,8 +106,11 @@ class Downscaling(Stateful):
 
     stored = ("learned_until",)
 
-    def __init__(self, stations: int) -> None:
-        self.ridge = PooledRidge(INPUTS, 1, stations, local=60, pooled=60, half_life=HALF_LIFE)
+    def __init__(self, network: Network) -> None:
+        self._closeness = closeness(network)
+        self.ridge = PooledRidge(
+            INPUTS, 1, len(network), local=150, pooled=100, half_life=HALF_LIFE
+        )
         self.learned_until = 0
 
     def predict(self, timeline: Timeline, hour: int) -> tuple[Floats, Floats]:
@@ -100,11 +118,19 @@ class Downscaling(Stateful):
         speed = or_zero(timeline.speed)
         direction = _harmonics(timeline.heading)
         clock = time_of_day(hour - PAST + np.arange(len(speed)))
-        inputs = INPUTS.matrix(ModelWind(speed, direction, clock, timeline), speed.shape)
+        inputs = INPUTS.matrix(
+            ModelWind(speed, direction, clock, timeline, self._closeness), speed.shape
+        )
         return self.ridge.predict(inputs, 0) + 0 * timeline.speed, inputs
 
     def learn(
-        self, history: History, timeline: Timeline, local: Floats, inputs: Floats, error: Floats
+        self,
+        history: History,
+        timeline: Timeline,
+        local: Floats,
+        inputs: Floats,
+        error: Floats,
+        soundness: Floats,
     ) -> None:
         """Learn the hours since the last batch, if one is due. `error` is what `local` expects."""
         if history.hour - self.learned_until < batch_hours(history):
@@ -112,5 +138,5 @@ class Downscaling(Stateful):
         hours = min(history.hour - self.learned_until, LONGEST_BATCH)
         self.learned_until, rows = history.hour, slice(PAST + 1 - hours, PAST + 1)
         residual = clipped(history.speed(hours) - local[rows], HUBER * error[rows])
-        weight = or_zero(1 / error[rows] ** 2 / (1 + GAP_WEIGHT * timeline.gap[rows]))
+        weight = or_zero(soundness / error[rows] ** 2 / (1 + GAP_WEIGHT * timeline.gap[rows]))
         self.ridge.learn(inputs[rows, None], (local[rows] + residual)[:, None], weight[:, None])

@@ -17,7 +17,7 @@ STALE = 48  # hours from a run's start, after which it foretells nothing
 LONGEST_STEP = 6  # hours that are bridged within a run; coarser steps let older runs show through
 LONGEST_HOLE = 12  # hours that are bridged between the values of any runs
 MOST_WAITING = 400  # runs a station: one an hour for longer than the intake holds hours open
-FASTEST = 120.0  # m/s, above any wind: such a value is a code for a gap
+FASTEST = 90.0  # m/s, above any model's wind: such a value is a code for a gap
 
 # What is kept for each hour. `GAP` counts the hours to the nearest step that was really given.
 SPEED, EAST, NORTH, GUST, SPREAD, GAP, START, OLDER_SPEED, OLDER_START = range(9)

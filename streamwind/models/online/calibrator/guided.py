@@ -22,6 +22,7 @@ from streamwind.predictive.spliced import SplicedLaw
 HALF_LIFE = 3000  # hours
 ERROR_GROWTH = 0.005  # of the guidance's error, for each hour ahead
 RECENT_POWER = 0.5  # how far its expected error follows the last days'
+USUAL_WIDTH = 0.12  # of `Tails`: a guided error is less skewed than a Gamma law
 LARGEST_CORRECTION = 6  # expected errors
 LOG_ERROR_RANGE = -1.5, 1.5
 
@@ -37,13 +38,13 @@ class GuidedStage(Stateful):
         self._ahead = np.arange(1, horizons + 1)
         shape = horizons, stations
         self.centre = PooledRidge(
-            guided_inputs.CENTRE, *shape, local=1000, pooled=400, half_life=HALF_LIFE
+            guided_inputs.CENTRE, *shape, local=2000, pooled=800, half_life=HALF_LIFE
         )
         self.spread = PooledRidge(
-            guided_inputs.SPREAD, *shape, local=300, pooled=100, half_life=HALF_LIFE
+            guided_inputs.SPREAD, *shape, local=1000, pooled=400, half_life=HALF_LIFE
         )
         self.calms = PooledRidge(guided_inputs.CALM, *shape, local=10, pooled=3)
-        self.tails = Tails(*shape, guided_inputs.TAILS)
+        self.tails = Tails(*shape, guided_inputs.TAILS, USUAL_WIDTH)
         self._for_tails = len(guided_inputs.TAILS.names)
         self.pending = PendingCases(
             horizons,
@@ -65,12 +66,12 @@ class GuidedStage(Stateful):
         """The law, and where it is guided. Elsewhere it is `unguided`, untouched."""
         if cases := self.pending.take_batch(history):
             self._learn(cases)
-        guided = np.isfinite(guidance.speed) & (guidance.trust > 0)
+        guided = np.isfinite(guidance.speed) & (guidance.soundness > 0)
         if not guided.any():
             return unguided, guided
         base = self._combine(now, guidance, guided, np.maximum(centre, 0), variance)
         # The corrections were learned from a sound feed and a measured wind, and fade without.
-        share = guidance.trust * (1 - np.minimum(now.speed_variance / variance, 1))
+        share = guidance.soundness * (1 - np.minimum(now.speed_variance / variance, 1))
 
         centre_inputs = guided_inputs.CENTRE.matrix(base, guided.shape)
         centre_inputs = clipped(centre_inputs * (share / base.error)[..., None], LARGEST_INPUT)
@@ -109,12 +110,15 @@ class GuidedStage(Stateful):
         growth = (1 + ERROR_GROWTH * self._ahead[:, None]) * np.exp(
             RECENT_POWER * guidance.recent_errors[1]
         )
-        precision = guided * guidance.trust / (SD_PER_ERROR * guidance.error * growth) ** 2
+        precision = guided * guidance.soundness / (SD_PER_ERROR * guidance.error * growth) ** 2
         weight = precision / (precision + 1 / variance)
         foretold = np.where(guided, guidance.speed, centre)
         error = np.sqrt((1 - weight) * variance) / SD_PER_ERROR
-        combined = centre + weight * (foretold - centre)
-        return Combination(now, guidance, foretold, centre, weight, combined, error)
+        difference = foretold - centre
+        pull, change = weight * difference, foretold - guidance.present
+        return Combination(
+            now, guidance, foretold, centre, weight, centre + pull, error, difference, pull, change
+        )
 
     def _learn(self, cases: Cases) -> None:
         law = SplicedLaw(*cases["law"].swapaxes(0, 1))

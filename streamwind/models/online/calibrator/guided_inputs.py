@@ -4,6 +4,7 @@ Speeds are in units of the expected error, so that stations and horizons can sha
 scales and priors were tuned.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,10 +28,12 @@ class Combination:
     """The guidance's share."""
     centre: Floats
     error: Floats
-
-    @property
-    def difference(self) -> Floats:
-        return self.foretold - self.unguided
+    difference: Floats
+    """`foretold` less `unguided`."""
+    pull: Floats
+    """`centre` less `unguided`."""
+    change: Floats
+    """The guidance's own, from the present."""
 
 
 @dataclass(frozen=True)
@@ -48,56 +51,96 @@ class Corrected:
         return np.log1p(np.abs(speed) / self.base.error)
 
 
+def _growing(first: float, last: float) -> Callable[[Floats], Floats]:
+    """A prior that moves from one value at the first hour to another after several."""
+    return lambda ahead: last + (first - last) * np.exp((1 - ahead) / 3)
+
+
+def _residual_by_change(c: Combination) -> Floats:
+    """An error is partly a share of the wind, and so grows and fades with it."""
+    growth = np.log((c.foretold + 2) / (c.guidance.present + 2))
+    return c.guidance.residuals[0] * growth * (1 - c.weight)
+
+
 CENTRE = Inputs[Combination](
-    Input("constant", lambda c: c.error),
-    Input("difference", lambda c: c.difference * c.weight * (1 - c.weight), scale=3),
-    Input("guided_change", lambda c: c.foretold - c.guidance.present, scale=0.5),
-    Input("unguided_change", lambda c: c.unguided - c.now.speed, scale=0.5),
+    Input("constant", lambda c: c.error, prior=0.1),
+    Input("difference", lambda c: c.pull * (1 - c.weight), scale=3, prior=_growing(-0.15, 0.25)),
+    Input("guided_change", lambda c: c.change * (1 - c.weight), prior=_growing(0.4, 0.55)),
+    Input("unguided_change", lambda c: (c.unguided - c.now.speed) * (1 - c.weight), prior=-0.4),
     Input("residual", lambda c: c.guidance.residuals, scale=0.5, parts=("now", "last")),
-    Input("bias", lambda c: c.guidance.bias, parts=tuple(BIAS_HALF_LIVES)),
-    Input("diurnal_bias", lambda c: c.guidance.diurnal_bias),
+    Input("residual_by_change", _residual_by_change, prior=0.1),
+    Input(
+        "residual_by_turn",
+        lambda c: c.guidance.residuals[0] * c.guidance.turn * (1 - c.weight),
+        prior=-0.15,
+    ),
+    Input(
+        "bias",
+        lambda c: c.guidance.bias * c.weight[:, None],
+        prior=0.1,
+        parts=tuple(BIAS_HALF_LIVES),
+    ),
+    Input("diurnal_bias", lambda c: c.guidance.diurnal_bias * c.weight, scale=1.5, prior=0.12),
     Input("nearby_residual", lambda c: c.now.nearby(c.guidance.residuals[0])),
     Input("nearby_change", lambda c: c.now.nearby(c.centre - c.now.speed), scale=0.5),
-    Input("around", lambda c: c.guidance.around, parts=AROUND),
-    Input("revision", lambda c: c.guidance.revision, scale=0.5),
-    Input("anomaly", lambda c: c.centre - c.now.mean_speed, scale=0.3),
-    Input("high_anomaly", lambda c: np.maximum(c.centre - 1.5 * c.now.mean_speed, 0), scale=0.5),
-    Input("difference_by_gap", lambda c: c.difference * c.weight * c.guidance.gap, scale=0.3),
-    Input("difference_by_age", lambda c: c.difference * c.weight * c.guidance.age, scale=2),
-    Input("difference_by_spread", lambda c: c.difference * c.weight * c.guidance.spread),
-    Input("difference_by_error", lambda c: c.difference * c.weight * c.guidance.recent_errors[1]),
-    Input("residual_by_turn", lambda c: c.guidance.residuals[0] * c.guidance.turn, scale=0.5),
+    Input("around", lambda c: c.guidance.around[:, :2], prior=0.07, parts=AROUND[:2]),
+    Input(
+        "around", lambda c: c.guidance.around[:, 2:], prior=_growing(-0.03, 0.1), parts=AROUND[2:]
+    ),
+    Input("revision", lambda c: c.guidance.revision * c.weight, prior=-0.08),
+    Input(
+        "anomaly",
+        lambda c: c.centre - c.now.mean_speed,
+        scale=0.3,
+        prior=lambda ahead: 0.09 - 0.004 * ahead,
+    ),
+    Input(
+        "high_anomaly",
+        lambda c: np.maximum(c.centre - 1.5 * c.now.mean_speed, 0),
+        scale=0.5,
+        prior=0.05,
+    ),
+    Input("pull_by_gap", lambda c: c.pull * c.guidance.gap, scale=0.3, prior=-0.08),
+    Input("pull_by_age", lambda c: c.pull * c.guidance.age, scale=2, prior=-0.05),
+    Input("pull_by_spread", lambda c: c.pull * c.guidance.spread, prior=-0.05),
+    Input("pull_by_error", lambda c: c.pull * c.guidance.recent_errors[1], prior=0.05),
 )
 
 TAILS = Inputs[Corrected](
-    Input("constant", lambda c: 1.0),
+    Input("constant", lambda c: 1.0, prior=lambda ahead: 0.005 * ahead - 0.05),
     Input("log_centre", lambda c: c.base.now.log_ratio(c.centre)),
-    Input("difference", lambda c: np.tanh(c.base.difference / c.base.error / 3)),
-    Input("recent_error", lambda c: c.recent_errors[1]),
+    Input("difference", lambda c: np.tanh(c.base.difference / c.base.error / 3), prior=0.04),
+    Input("recent_error", lambda c: c.recent_errors[1], prior=0.05),
 )
 
 SPREAD = Inputs[Corrected](
     *TAILS,
-    Input("weight", lambda c: c.base.weight - 0.5, scale=2),
-    Input("last_error", lambda c: c.recent_errors[0]),
-    Input("guidance_error", lambda c: c.base.guidance.recent_errors, parts=("hours", "days")),
-    Input("size_of_difference", lambda c: c.size(c.base.difference) - 0.6),
-    Input("size_of_change", lambda c: c.size(c.base.foretold - c.base.guidance.present) - 0.6),
-    Input("size_of_revision", lambda c: c.size(c.base.guidance.revision)),
+    Input("weight", lambda c: c.base.weight - 0.5, scale=2, prior=-0.04),
+    Input("last_error", lambda c: c.recent_errors[0], prior=0.04),
+    Input("guidance_error.hours", lambda c: c.base.guidance.recent_errors[0], prior=0.07),
+    Input("guidance_error.days", lambda c: c.base.guidance.recent_errors[1], prior=-0.12),
     Input(
-        "unsteadiness", lambda c: c.size(np.abs(c.base.guidance.around).mean(axis=1)) - 0.4, scale=2
+        "size_of_difference", lambda c: c.size(c.base.difference) - 0.6, prior=_growing(0.14, 0.04)
     ),
-    Input("ensemble_spread", lambda c: c.base.guidance.spread * c.base.weight, scale=2, prior=0.2),
-    Input("gap", lambda c: c.base.guidance.gap * c.base.weight, scale=0.5),
-    Input("age", lambda c: c.base.guidance.age, scale=2),
-    Input("turn", lambda c: c.base.guidance.turn),
+    Input("size_of_change", lambda c: c.size(c.base.change) - 0.6),
+    Input("size_of_revision", lambda c: c.size(c.base.guidance.revision), prior=0.2),
+    Input(
+        "unsteadiness",
+        lambda c: c.size(np.abs(c.base.guidance.around).mean(axis=1)) - 0.4,
+        scale=2,
+        prior=_growing(0.08, 0.18),
+    ),
+    Input("ensemble_spread", lambda c: c.base.guidance.spread * c.base.weight, scale=2, prior=0.25),
+    Input("gap", lambda c: c.base.guidance.gap * c.base.weight, scale=0.5, prior=0.05),
+    Input("age", lambda c: c.base.guidance.age, scale=2, prior=0.08),
+    Input("turn", lambda c: c.base.guidance.turn, prior=_growing(0.15, 0.07)),
     Input("heading", lambda c: c.base.guidance.heading, parts=COMPONENTS),
     Input("time_of_day", lambda c: c.time_of_day[:, :2], parts=HARMONICS[:2]),
 )
 
 CALM = Inputs[Corrected](
     Input("constant", lambda c: 1.0),
-    Input("unguided", lambda c: c.unguided_calm + 3, scale=0.5),
-    Input("log_ratio", lambda c: np.log((c.centre + 0.5) / (c.base.unguided + 0.5)), prior=-2.0),
-    Input("margin", lambda c: np.minimum(c.centre / c.base.error, 8) - 2, scale=0.5),
+    Input("unguided", lambda c: c.unguided_calm + 3, scale=0.5, prior=-0.1),
+    Input("log_ratio", lambda c: np.log((c.centre + 0.5) / (c.base.unguided + 0.5)), prior=-2.2),
+    Input("margin", lambda c: np.minimum(c.centre / c.base.error, 8) - 2, scale=0.5, prior=-0.5),
 )

@@ -10,8 +10,7 @@ from streamwind.models.online.learning.inputs import Inputs
 from streamwind.models.online.learning.ridge import PooledRidge
 from streamwind.models.online.learning.small_arrays import columns
 from streamwind.models.online.learning.stateful import Stateful
-from streamwind.predictive import pareto
-from streamwind.predictive.gamma import LEAST_SHAPE
+from streamwind.predictive import gamma, pareto
 from streamwind.predictive.spliced import SplicedLaw
 
 THRESHOLD_LEVEL = 0.8  # the paper's α
@@ -57,9 +56,11 @@ class Tails(Stateful):
     `far` gives the shape ξ, from the far tail, which a fit to all excesses would leave too thin.
     """
 
-    def __init__(self, horizons: int, stations: int, inputs: Inputs[Any]) -> None:
-        neutral = inputs.with_priors()
-        self.width = PooledRidge(neutral, horizons, stations, local=1000, pooled=200)
+    def __init__(
+        self, horizons: int, stations: int, inputs: Inputs[Any], usual_width: float = 0.0
+    ) -> None:
+        neutral, wide = inputs.with_priors(), inputs.with_priors(constant=usual_width)
+        self.width = PooledRidge(wide, horizons, stations, local=1000, pooled=200)
         self.rate = PooledRidge(neutral, horizons, stations, local=200, pooled=50)
         self.excess = PooledRidge(neutral, horizons, stations, local=200, pooled=20)
         usual = inputs.with_priors(constant=float(np.log(far_mass(np.array(USUAL_SHAPE)))))
@@ -76,10 +77,12 @@ class Tails(Stateful):
         stretch = self.excess.predict(inputs, *STRETCH_RANGE)
         far = self.far.predict(inputs, *FAR_RANGE)
 
-        shape = np.maximum(mean**2 / variance * np.exp(-2 * width), LEAST_SHAPE)
+        shape = np.maximum(mean**2 / variance * np.exp(-2 * width), gamma.LEAST_SHAPE)
         scale = mean / shape
-        reduced = special.gammaincinv(shape, THRESHOLD_LEVEL)
-        beyond = shape * special.gammaincc(shape + 1, reduced) / (1 - THRESHOLD_LEVEL)
+        reduced = gamma.quantile(shape, np.array(THRESHOLD_LEVEL))
+        # E(X | X > u) = shape + u f(u) / P(X > u), for a Gamma law of scale 1 and density f.
+        edge = np.exp(shape * np.log(reduced) - reduced - special.gammaln(shape))
+        beyond = shape + edge / (1 - THRESHOLD_LEVEL)
 
         # The width is for the lower tail's sake, so the upper tail undoes it.
         rate = special.expit(special.logit(1 - THRESHOLD_LEVEL) + odds - ODDS_SLOPE * width)

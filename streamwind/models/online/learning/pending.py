@@ -13,6 +13,9 @@ from streamwind.state import State, StationMoves
 # A day's cases cost little more to learn than an hour's, but young coefficients change fast. So
 # a batch grows by an hour for every `BATCH_GROWTH` hours of history.
 SHORTEST_BATCH, LONGEST_BATCH, BATCH_GROWTH = 6, 24, 16
+# Pending design matrices grow as the square of the horizon. Beyond this one they are kept in half
+# precision, whose three digits are ample for a regression's input.
+LONG_HORIZON = 24
 
 
 def batch_hours(history: History) -> int:
@@ -40,13 +43,19 @@ class PendingCases(Stateful):
 
     def __init__(self, horizons: int, **columns: Columns) -> None:
         self._horizons, self._columns = horizons, columns
+        self._precision = dict.fromkeys(columns, np.float16) if horizons > LONG_HORIZON else {}
         self._hours: list[int] = []
         self._entries: list[dict[str, Floats]] = []
 
     def add(self, hour: int, speed: Floats, **values: Floats) -> None:
-        """`speed` is the hour's readings. No array may be changed afterwards."""
+        """`speed` is the hour's readings. All is rounded, to keep the state small."""
         self._hours.append(hour)
-        self._entries.append({"speed": speed, **values})
+        self._entries.append(
+            {
+                name: array.astype(self._precision.get(name, np.float32))
+                for name, array in (values | {"speed": speed}).items()
+            }
+        )
 
     def take_batch(self, history: History) -> Cases | None:
         """Hand over the entries whose every horizon has passed, if there are enough."""
@@ -86,6 +95,5 @@ class PendingCases(Stateful):
 
 
 def _stack(entries: list[dict[str, Floats]]) -> dict[str, Floats]:
-    """In single precision, which halves the state. A batch rounds alike, restored or not."""
     names = entries[0] if entries else ()
-    return {name: np.array([entry[name] for entry in entries], np.float32) for name in names}
+    return {name: np.array([entry[name] for entry in entries]) for name in names}

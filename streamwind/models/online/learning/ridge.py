@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from streamwind.arrays import Floats
+from streamwind.arrays import Bools, Floats
 from streamwind.models.online.learning.inputs import Columns, Inputs, take_columns
 from streamwind.models.online.learning.small_arrays import or_zero
 from streamwind.models.online.learning.stateful import Stateful
@@ -83,6 +83,10 @@ class PooledRidge(Stateful):
         """
         weight = np.maximum(chance * (1 - chance), np.abs(outcome - chance) / LONGEST_STEP)
         self.learn(inputs, odds + (outcome - chance) / weight, weight)
+
+    def forget(self, stations: Bools) -> None:
+        """Drop those stations' cases. Their coefficients change with the next batch."""
+        self.gram[:, stations] = self.moment[:, stations] = 0
 
     def export_state(self) -> State:
         return super().export_state() | {

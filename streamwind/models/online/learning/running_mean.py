@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from streamwind.arrays import Floats
+from streamwind.arrays import Bools, Floats
 from streamwind.models.online.learning.stateful import Stateful
 
 
@@ -30,6 +30,9 @@ class RunningMean(Stateful):
         """Let steps pass that brought no values."""
         kept = self._kept**steps
         self.total, self.count = kept * self.total, kept * self.count
+
+    def forget(self, stations: Bools) -> None:
+        self.total[:, stations] = self.count[:, stations] = 0
 
     def mean(self, prior: Floats | float, prior_cases: Floats | float) -> Floats:
         """The mean, had `prior_cases` more values been equal to `prior`."""

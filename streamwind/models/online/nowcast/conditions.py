@@ -114,8 +114,7 @@ class Nowcaster(Stateful):
         self.field = SpatialField(network)
         self.squared_change = RunningMean((1, len(network)), CLIMATE_HALF_LIFE)
         self.roughness = RunningMean((1, len(network)), CLIMATE_HALF_LIFE)
-        self._closeness = np.exp(-network.distances / spacing(network))
-        np.fill_diagonal(self._closeness, 0)
+        self._closeness = closeness(network)
 
     def step(self, history: History) -> Conditions:
         readings = history.speed(WINDOW)
@@ -189,6 +188,11 @@ def usual_volatility(mean_speed: Floats) -> Floats:
 def normalised(weights: Floats) -> Floats:
     """Rows that sum to nearly 1, or to nearly 0 where all the weights are slight."""
     return weights / (weights.sum(axis=1, keepdims=True) + SLIGHT_WEIGHT)
+
+
+def closeness(network: Network) -> Floats:
+    """Weights between stations, which fall with their distance. A station's own is zero."""
+    return np.exp(-network.distances / spacing(network)) * (1 - np.eye(len(network)))
 
 
 def spacing(network: Network) -> float:
