@@ -5,13 +5,19 @@ import numpy as np
 from streamwind.arrays import Floats
 from streamwind.state import StationMoves
 
+# A ring grows as the square of the horizon. Beyond this one it is kept in single precision, and
+# stored without the half that has not been issued yet.
+LONG_HORIZON = 24
+
 
 class ForecastRing:
     """`values` is indexed by valid hour and then by horizon. `shape` is that of one forecast."""
 
     def __init__(self, horizons: int, *shape: int) -> None:
         self._ahead = np.arange(horizons)
-        self.values = np.full((horizons, horizons, *shape), np.nan)
+        self.values = np.full(
+            (horizons, horizons, *shape), np.nan, np.float32 if horizons > LONG_HORIZON else float
+        )
 
     def put(self, hour: int, forecasts: Floats) -> None:
         """Keep those issued at this hour, one for each horizon."""
@@ -20,13 +26,20 @@ class ForecastRing:
     def take(self, hour: int) -> Floats:
         """Each horizon's forecast for this hour, or NaN. Take skipped hours too."""
         slot = self.values[hour % len(self._ahead)]
-        due = slot.copy()
+        due = slot.astype(float)
         slot[:] = np.nan
         return due
 
-    def restore(self, stored: Floats, hour: int, moves: StationMoves) -> None:
-        """Take over the `values` of a ring, perhaps of other horizons, as they were at `hour`."""
+    def export(self, hour: int) -> Floats | list[Floats]:
+        """What `restore` needs, at the hour that was last taken."""
+        if (horizons := len(self.values)) <= LONG_HORIZON:
+            return self.values
+        return [self.values[(hour + 1 + row) % horizons, row:] for row in range(horizons)]
+
+    def restore(self, stored: Floats | list[Floats], hour: int, moves: StationMoves) -> None:
+        """Take over what a ring, perhaps of other horizons, exported at this hour."""
         kept = min(len(stored), len(self.values))
-        for valid in range(hour + 1, hour + 1 + kept):
-            slot = self.values[valid % len(self.values)]
-            moves.carry(stored[valid % len(stored), :kept], slot[:kept])
+        for row in range(kept):
+            valid = hour + 1 + row
+            issued = stored[row] if isinstance(stored, list) else stored[valid % len(stored), row:]
+            moves.carry(issued[: kept - row], self.values[valid % len(self.values), row:kept])

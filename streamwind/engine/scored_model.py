@@ -11,6 +11,7 @@ from streamwind.arrays import Floats
 from streamwind.engine.scoring import SCORED_LEVELS, TAIL_LEVEL, Scorer, Scores
 from streamwind.hours import iso
 from streamwind.models.base import Model, ModelContext, Prediction, Refit, Status
+from streamwind.models.guidance import Unguided
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.predictive.copula import CopulaLearner
@@ -35,6 +36,8 @@ class ScoredModel:
         self._levels = by_level(np.append(TAIL_LEVEL, levels), 2)
         self.scorer = Scorer(context.horizons, len(context.network))
         self.dependence = CopulaLearner(context.horizons, context.network.distances)
+        self.unguided: Unguided | None = None
+        """That of the latest prediction, for those who get their guidance after the hour's step."""
 
     def verify(self, hour: int, observed: Floats, strong: Floats, uniforms: Floats) -> Scores:
         scores = self.scorer.verify(hour, observed, strong, uniforms)
@@ -56,6 +59,7 @@ class ScoredModel:
             status = np.full(len(self._context.network), Status.DEGRADED)
             prediction, fell_back = Prediction(law, status), True
             quantiles = self._expect(history, prediction.law)
+        self.unguided = prediction.unguided
         whole = Refit("all", "model", time.perf_counter() - began, fell_back=fell_back)
         return replace(prediction, refits=(*prediction.refits, whole)), quantiles
 

@@ -104,7 +104,11 @@ class Scorer:
         return RollingScores(cases, *(np.nansum(s, axis=0, dtype=float) / divisor for s in series))
 
     def export_state(self) -> State:
-        return {"hour": self._hour, "pending": self._pending.values, "recent": self._recent}
+        return {
+            "hour": self._hour,
+            "pending": self._pending.export(self._hour),
+            "recent": self._recent,
+        }
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         self._hour = state["hour"]

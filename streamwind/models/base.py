@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from streamwind.arrays import Bools, Floats, Ints
+from streamwind.models.guidance import Unguided
 from streamwind.models.history import History
 from streamwind.network import Network
 from streamwind.predictive.law import Law
@@ -51,6 +52,8 @@ class Prediction:
     refits: tuple[Refit, ...] = ()
     guided: Bools | None = None
     """Where a weather model's run went into the law; None if nowhere."""
+    unguided: Unguided | None = None
+    """What guidance corrects, for a model that takes it."""
 
 
 @dataclass(frozen=True)

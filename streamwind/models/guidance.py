@@ -1,4 +1,4 @@
-"""What a weather model foretells, as the engine hands it to the models."""
+"""What a weather model foretells, and the forecast that it is to correct."""
 
 from dataclasses import dataclass
 
@@ -45,3 +45,19 @@ class Guidance:
     """The log ratio of the last hours' and days' errors to the usual, (2, stations)."""
     soundness: Floats
     """From 1, to 0 for a feed whose errors have suddenly grown."""
+
+
+@dataclass(frozen=True)
+class Unguided:
+    """A calibrated forecast from observations alone. The names are those of `Conditions`."""
+
+    law: Floats
+    """A `SplicedLaw`, stacked."""
+    median: Floats
+    variance: Floats
+    recent_errors: Floats
+    observed: Floats
+    speed: Floats
+    speed_variance: Floats
+    mean_speed: Floats
+    neighbour_weights: Floats

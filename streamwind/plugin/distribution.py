@@ -18,11 +18,15 @@ class WindDistribution(ContinuousDistribution):
     """A distribution of wind speed in m/s. Its functions take a number or an array.
 
     `status` is "ok", "warming_up" or "degraded", and `n_samples` counts the hours learned.
+    `guided` says whether a weather model went into it.
     """
 
-    def __init__(self, law: Law, status: str, n_samples: int, seed: int | None = None) -> None:
+    def __init__(
+        self, law: Law, status: str, n_samples: int, seed: int | None = None, guided: bool = False
+    ) -> None:
         super().__init__(seed)
         self.law, self.status, self._n_samples = law, status, n_samples
+        self.guided = guided
 
     def __call__(self, x: ArrayLike) -> Any:
         """The density. The chance of an exact calm is no part of it: that is `cdf(0)`."""

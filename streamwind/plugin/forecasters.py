@@ -9,9 +9,9 @@ from river.time_series.base import Forecaster
 from streamwind.engine.issue import random_stream
 from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
-from streamwind.models.base import Status
-from streamwind.network import Station
-from streamwind.plugin.arguments import is_keyed, read_hour
+from streamwind.models.base import Prediction, Status
+from streamwind.network import Run, Station
+from streamwind.plugin.arguments import FIRST_HOUR, is_keyed, read_hour, read_runs
 from streamwind.plugin.distribution import WindDistribution
 from streamwind.plugin.session import Session
 from streamwind.readers import StationsLike, as_stations
@@ -28,37 +28,62 @@ class _EngineForecaster(Forecaster):
         self._session = Session(stations or _unplaced([SERIES]), model, self.horizon)
         self._keys: dict[str, Hashable] = {}  # each station as its user wrote it, such as 260
         self._issued: list[list[WindDistribution]] = []
+        self._asked = b""  # tells apart the guided forecasts that `_issued` may hold
 
     def learn_one(self, y: Any, x: Mapping[str, Any] | None = None) -> None:
-        """Learn an hour's mean speed in m/s. `x` may give its `time`, `direction` and `gust`."""
+        """Learn an hour's mean speed in m/s.
+
+        `x` may give its `time`, `direction`, `gust`, `ten_minute_speeds` and `guidance`.
+        """
         x = {} if x is None else x
         if not is_keyed(x):
             raise InputError(f"x must be a dict, not {x!r:.60}; in learn_one the speed comes first")
         session = self._session_for(y)
-        session.learn(read_hour(y, x, session.network.ids, self._session.hour))
+        readings = read_hour(y, x, session.network.ids, self._session.hour)
+        session.learn(readings, read_runs([x], session.network.ids, readings.hour, readings.hour))
         self._session, self._issued = session, []
         if is_keyed(y):
             self._keys |= {str(key): key for key in dict(y)}
 
     def forecast(self, horizon: int, xs: Sequence[Any] | None = None) -> list[Any]:
-        """The median for each of the next `horizon` hours. The models need no `xs`."""
-        medians = self._session.latest.law.ppf(np.array(0.5))[: self._within_reach(horizon)]
+        """The median for each of the next `horizon` hours. `xs` may give each one's `guidance`."""
+        horizon = self._within_reach(horizon)
+        medians = self._session.forecast(self._runs(xs)).law.ppf(np.array(0.5))[:horizon]
         return [self._by_station(row) for row in medians.tolist()]
 
     def forecast_dist(self, horizon: int, xs: Sequence[Any] | None = None) -> list[Any]:
         """The distribution for each of the next `horizon` hours."""
+        horizon, runs = self._within_reach(horizon), self._runs(xs)
+        latest = self._session.forecast(runs)
         # They are kept for the hour, so that asking again carries on each one's random draws.
-        if missing := range(len(self._issued), self._within_reach(horizon)):
-            self._issued += self._distributions(missing)
+        if (asked := latest.law.mean().tobytes() if runs else b"") != self._asked:
+            self._asked, self._issued = asked, []
+        if missing := range(len(self._issued), horizon):
+            self._issued += self._distributions(latest, missing)
         return [self._by_station(row) for row in self._issued[:horizon]]
 
-    def _distributions(self, rows: range) -> list[list[WindDistribution]]:
-        latest, hours = self._session.latest, self._session.hours_learned
+    def _runs(self, xs: Sequence[Any] | None) -> list[Run]:
+        hour = self._session.hour or FIRST_HOUR
+        return read_runs(xs, self._session.network.ids, hour, first=hour + 1)
+
+    def _distributions(self, latest: Prediction, rows: range) -> list[list[WindDistribution]]:
+        hours = self._session.hours_learned
+        guided = (
+            np.zeros((self.horizon, len(latest.status)), bool)
+            if latest.guided is None
+            else latest.guided
+        )
         stream = np.random.default_rng() if self.seed is None else random_stream(self.seed, hours)
         seeds = stream.integers(2**63, size=(self.horizon, len(latest.status))).tolist()
         return [
             [
-                WindDistribution(latest.law.at(h, s), Status(status).label, hours, seeds[h][s])
+                WindDistribution(
+                    latest.law.at(h, s),
+                    Status(status).label,
+                    hours,
+                    seeds[h][s],
+                    bool(guided[h, s]),
+                )
                 for s, status in enumerate(latest.status)
             ]
             for h in rows
@@ -91,7 +116,7 @@ class _EngineForecaster(Forecaster):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._session = Session.from_bytes(state["snapshot"])
-        self._keys, self._issued = dict(state["keys"]), []
+        self._keys, self._issued, self._asked = dict(state["keys"]), [], b""
         vars(self).update(state["parameters"])
 
 

@@ -12,11 +12,14 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.engine.snapshot import decode, encode
 from streamwind.models.base import Prediction
-from streamwind.network import HourReadings, Network, Station
+from streamwind.models.guidance import Unguided
+from streamwind.network import HourReadings, Network, Run, Station
 from streamwind.plugin.arguments import FIRST_HOUR
+from streamwind.plugin.guide import Guide
 from streamwind.predictive.mixture import GammaLaw, MixtureLaw
 from streamwind.predictive.spliced import SplicedLaw
 from streamwind.predictive.tabulated import TabulatedLaw
+from streamwind.state import State, StationMoves
 
 _LAWS = {law.family: law for law in (GammaLaw, MixtureLaw, SplicedLaw, TabulatedLaw)}
 _thread_pools = cache(ThreadpoolController)  # finding them takes longer than an hour's step
@@ -29,6 +32,7 @@ class Session:
         self.network = self._engine.network
         self.hours_learned = 0
         self._latest: Prediction | None = None
+        self._guide: Guide | None = None  # until there is guidance
 
     @property
     def hour(self) -> int | None:
@@ -43,11 +47,21 @@ class Session:
             return twin.latest
         return self._latest
 
-    def learn(self, readings: HourReadings) -> None:
+    def learn(self, readings: HourReadings, guidance: Sequence[Run] = ()) -> None:
         with _thread_pools().limit(limits=1):
             forecast = self._engine.step(readings).forecasts[self._model]
-        self._latest = Prediction(forecast.law, forecast.status)
+            if guidance or self._guide:
+                self._guide = self._guide or Guide(self.network, self._engine.horizons)
+                self._guide.learn(self._engine.history, guidance)
+        unguided = self._engine.models[self._model].unguided
+        self._latest = Prediction(forecast.law, forecast.status, unguided=unguided)
         self.hours_learned += 1
+
+    def forecast(self, guidance: Sequence[Run]) -> Prediction:
+        if not guidance or self._latest is None:
+            return self.latest
+        self._guide = self._guide or Guide(self.network, self._engine.horizons)
+        return self._guide.forecast(self._engine.history, self._latest, guidance)
 
     def with_stations(self, stations: Sequence[Station]) -> "Session":
         """A session for a changed network, which keeps what was learned of those that remain."""
@@ -55,6 +69,8 @@ class Session:
         if self.hours_learned:
             changed._engine.restore_state(self._engine.export_state())
             changed.hours_learned = self.hours_learned
+        if self._guide:
+            changed._restore_guide(self._guide.export_state(), self.network.ids)
         return changed
 
     def to_bytes(self) -> bytes:
@@ -68,6 +84,9 @@ class Session:
             law, status = self._latest.law, self._latest.status
             state["latest"] = {"family": law.family, "law": asdict(law), "status": status}
             state["engine"] = self._engine.export_state()
+            state["unguided"] = self._latest.unguided and asdict(self._latest.unguided)
+        if self._guide:
+            state["guide"] = self._guide.export_state()
         return encode(state)
 
     @classmethod
@@ -77,5 +96,13 @@ class Session:
         session.hours_learned = state["hours_learned"]
         if latest := state.get("latest"):
             session._engine.restore_state(state["engine"])
-            session._latest = Prediction(_LAWS[latest["family"]](**latest["law"]), latest["status"])
+            law = _LAWS[latest["family"]](**latest["law"])
+            unguided = Unguided(**state["unguided"]) if state.get("unguided") else None
+            session._latest = Prediction(law, latest["status"], unguided=unguided)
+        if "guide" in state:
+            session._restore_guide(state["guide"], session.network.ids)
         return session
+
+    def _restore_guide(self, state: State, stations: Sequence[str]) -> None:
+        self._guide = Guide(self.network, self._engine.horizons)
+        self._guide.restore_state(state, StationMoves(stations, self.network.ids))

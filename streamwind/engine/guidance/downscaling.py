@@ -130,7 +130,7 @@ class Downscaling(Stateful):
         local: Floats,
         inputs: Floats,
         error: Floats,
-        soundness: Floats,
+        case_weight: Floats,
     ) -> None:
         """Learn the hours since the last batch, if one is due. `error` is what `local` expects."""
         if history.hour - self.learned_until < batch_hours(history):
@@ -138,5 +138,5 @@ class Downscaling(Stateful):
         hours = min(history.hour - self.learned_until, LONGEST_BATCH)
         self.learned_until, rows = history.hour, slice(PAST + 1 - hours, PAST + 1)
         residual = clipped(history.speed(hours) - local[rows], HUBER * error[rows])
-        weight = or_zero(soundness / error[rows] ** 2 / (1 + GAP_WEIGHT * timeline.gap[rows]))
+        weight = or_zero(case_weight / error[rows] ** 2 / (1 + GAP_WEIGHT * timeline.gap[rows]))
         self.ridge.learn(inputs[rows, None], (local[rows] + residual)[:, None], weight[:, None])

@@ -1,6 +1,7 @@
 """How large the guidance's errors are, and whether its feed has gone bad."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ LEAST_ERROR = 0.02
 USUAL_HALF_LIFE, RECENT_HALF_LIVES = 700, np.array([[6.0], [36.0], [120.0]])  # hours
 RECENT_PRIOR_HOURS = 2
 LARGEST_USUAL_RATIO, LARGEST_RECENT_RATIO = 4, 10  # the most that one error counts for
-SETTLED_HOURS = 300  # of errors, after which their usual size is known
+SETTLED_HOURS = 200  # of errors, after which their usual size is known
 BEST_GROWTH = 1.1 ** (1 / 720)  # an hour: a worse feed becomes the standard by a tenth a month
 CHANGED_AFTER = 96  # hours of being set aside, after which a feed is learned afresh
 
@@ -47,20 +48,20 @@ class GuidanceReport:
         return self.trust < SUSPECT_TRUST
 
 
-@dataclass(frozen=True)
-class Errors:
-    """Of each station's downscaled guidance."""
+class Verdict(NamedTuple):
+    """On each station's downscaled guidance."""
 
-    usual: Floats
+    usual_error: Floats
     """The mean absolute error, in units of `error_scale`."""
-    ratios: Floats
-    """Of the last hours' and the last days' errors to that: (2, stations)."""
+    hours_ratio: Floats
+    """Of the last hours' errors to that."""
+    days_ratio: Floats
     soundness: Floats
-    """From 1 to 0, as what was learned of the feed ceases to hold."""
+    """From 1 to 0: how far forecasts may lean on what was learned of the feed."""
+    case_weight: Floats
+    """Low during a fault, so that one which soon passes leaves no trace."""
     trust: Floats
-    """The same, but it stays low after the forecasts have adapted to a worse feed."""
-    changed: Bools
-    """Where the feed has been unsound for so long that it should now be learned afresh."""
+    """For the report. It stays low after the forecasts have adapted to a worse feed."""
 
 
 def error_scale(speed: Floats) -> Floats:
@@ -74,7 +75,7 @@ def _passed(value: Floats, limits: tuple[float, float]) -> Floats:
 class ErrorMonitor(Stateful):
     """Tests the guidance's errors against its own past, and against the station's mean speed."""
 
-    stored = ("best", "evidence", "hours_set_aside")
+    stored = ("best", "evidence", "hours_set_aside", "verdict")
 
     def __init__(self, stations: int) -> None:
         self.speed = RunningMean((1, stations), USUAL_HALF_LIFE)
@@ -83,32 +84,36 @@ class ErrorMonitor(Stateful):
         self.best = np.full((1, stations), np.inf)
         self.evidence = np.zeros((1, stations))
         self.hours_set_aside = np.zeros((1, stations))
+        self.verdict = np.ones((len(Verdict._fields), stations))
+        self.verdict[0] = FIRST_ERRORS[0]
 
-    def step(self, local: Floats, observed: Floats) -> Errors:
+    @property
+    def latest(self) -> Verdict:
+        return Verdict(*self.verdict)
+
+    def step(self, local: Floats, observed: Floats) -> Bools:
+        """Judge an hour. Returns where the feed has changed for good, and is to be relearned."""
         forecasts = np.array([local, self.speed.mean(USUAL_SPEED, 1)[0] + 0 * local])
+        usual = self.usual.mean(FIRST_ERRORS, FIRST_HOURS) + LEAST_ERROR
+        expected, errors = usual * error_scale(forecasts), np.abs(observed - forecasts)
+        sizes = np.minimum(errors / expected, LARGEST_RECENT_RATIO)
         self.speed.update(observed)
-        scales, usual = (
-            error_scale(forecasts),
-            self.usual.mean(FIRST_ERRORS, FIRST_HOURS) + LEAST_ERROR,
-        )
-        sizes = np.abs(observed - forecasts) / scales / usual
         self.usual.update(usual * np.minimum(sizes, LARGEST_USUAL_RATIO))
-        self.recent.update(usual[0] * np.minimum(sizes[0], LARGEST_RECENT_RATIO))
-        self._weigh(np.minimum(sizes, LARGEST_RECENT_RATIO), scales * usual)
+        self.recent.update(usual[0] * sizes[0])
+        self._weigh(sizes, expected)
         settled = self.usual.count[0] > SETTLED_HOURS
         self.best = np.minimum(self.best * BEST_GROWTH, np.where(settled, usual[0], np.inf))
 
-        recent = self.recent.mean(usual[0], RECENT_PRIOR_HOURS)
-        ratios = recent[:2] / usual[0]
-        sound = np.minimum(_passed(ratios[0], HOURS_RATIO), _passed(self.evidence[0], EVIDENCE))
-        as_before = _passed(recent[2] / self.best[0], WEEK_RATIO)
-        informative = _passed(settled * usual[0] / usual[1], SHARE_OF_MEANS)
-        trust = np.minimum(sound, np.minimum(as_before, informative))
+        hours, days, week = self.recent.mean(usual[0], RECENT_PRIOR_HOURS) / usual[0]
+        unchanged = np.minimum(_passed(hours, HOURS_RATIO), _passed(self.evidence[0], EVIDENCE))
+        sound = np.minimum(unchanged, _passed(settled * usual[0] / usual[1], SHARE_OF_MEANS))
+        trust = np.minimum(sound, _passed(week * usual[0] / self.best[0], WEEK_RATIO))
         # One wild hour is no news for an operator, but a run in the wrong unit must raise no alert.
-        soundness = np.minimum(sound, _passed(or_zero(sizes[0]), HOUR_RATIO))
-        return Errors(
-            usual[0], ratios, soundness, trust, self._changed(sound, np.isfinite(sizes[0]))
-        )
+        wild = or_zero(errors[0] / usual[0] / error_scale(np.minimum(local, observed)))
+        soundness = np.minimum(sound, _passed(wild, HOUR_RATIO))
+        weight = np.where(settled, unchanged, 1)
+        self.verdict = np.array(Verdict(usual[0], hours, days, soundness, weight, trust))
+        return self._changed(weight < SUSPECT_TRUST, np.isfinite(sizes[0]))
 
     def _weigh(self, sizes: Floats, expected: Floats) -> None:
         """Page's cumulative sum of the log likelihood ratio of the mean speed to the guidance.
@@ -118,10 +123,9 @@ class ErrorMonitor(Stateful):
         guidance, mean = np.log(expected) + sizes
         self.evidence = np.clip(self.evidence + or_zero(guidance - mean), 0, EVIDENCE[1])
 
-    def _changed(self, sound: Floats, verified: Bools) -> Bools:
-        self.hours_set_aside = (self.hours_set_aside + verified) * (sound < SUSPECT_TRUST)
+    def _changed(self, set_aside: Bools, verified: Bools) -> Bools:
+        self.hours_set_aside = (self.hours_set_aside + verified) * set_aside
         changed: Bools = self.hours_set_aside[0] >= CHANGED_AFTER
         if changed.any():
             self.usual.forget(changed)
-            self.hours_set_aside[:, changed] = 0
         return changed

@@ -6,6 +6,7 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.models.base import Prediction, Status
+from streamwind.models.guidance import Unguided
 from streamwind.models.history import History
 from streamwind.models.online.calibrator import centre
 from streamwind.models.online.calibrator.calm import Calms
@@ -99,13 +100,14 @@ class Calibrator(Stateful):
             law=law.stacked(),
         )
         law = self.warm_up.apply(law, now, self.hours)
+        present = now.observed, now.speed, now.speed_variance, now.mean_speed, now.neighbour_weights
+        unguided = Unguided(law.stacked(), median, variance, recent_errors, *present)
         if history.guidance is None:
-            return Prediction(law, self.status), error
+            return Prediction(law, self.status, unguided=unguided), error
         self.guided = self.guided or GuidedStage(*self._shape)
-        law, guided = self.guided.step(
-            history, now, history.guidance, law, median, variance, recent_errors
-        )
-        return Prediction(law, self.status, guided=guided), error
+        self.guided.learn(history)
+        law, guided = self.guided.forecast(now.hour, unguided, history.guidance)
+        return Prediction(law, self.status, guided=guided, unguided=unguided), error
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
         self.guided = GuidedStage(*self._shape) if "guided" in state else None

@@ -3,19 +3,19 @@
 import numpy as np
 from scipy import special
 
-from streamwind.arrays import Bools, Floats
-from streamwind.models.guidance import Guidance
+from streamwind.arrays import Bools
+from streamwind.models.guidance import Guidance, Unguided
 from streamwind.models.history import History
 from streamwind.models.online.calibrator import guided_inputs
 from streamwind.models.online.calibrator.calm import LOG_ODDS_RANGE, is_calm
 from streamwind.models.online.calibrator.guided_inputs import Combination, Corrected
 from streamwind.models.online.calibrator.spread import LARGEST_RATIO, SD_PER_ERROR, winsorised
 from streamwind.models.online.calibrator.tails import Tails, gamma_mean
-from streamwind.models.online.learning.pending import Cases, PendingCases
+from streamwind.models.online.learning.pending import PendingCases
 from streamwind.models.online.learning.ridge import PooledRidge
 from streamwind.models.online.learning.small_arrays import clipped
 from streamwind.models.online.learning.stateful import Stateful
-from streamwind.models.online.nowcast.conditions import LARGEST_INPUT, Conditions, time_of_day
+from streamwind.models.online.nowcast.conditions import LARGEST_INPUT, time_of_day
 from streamwind.predictive.spliced import SplicedLaw
 
 # All tuned, like the ridges' precisions.
@@ -53,34 +53,28 @@ class GuidedStage(Stateful):
             calm_inputs=self.calms.columns,
         )
 
-    def step(
-        self,
-        history: History,
-        now: Conditions,
-        guidance: Guidance,
-        unguided: SplicedLaw,
-        centre: Floats,
-        variance: Floats,
-        recent_errors: Floats,
+    def forecast(
+        self, hour: int, unguided: Unguided, guidance: Guidance
     ) -> tuple[SplicedLaw, Bools]:
-        """The law, and where it is guided. Elsewhere it is `unguided`, untouched."""
-        if cases := self.pending.take_batch(history):
-            self._learn(cases)
+        """The law, and where it is guided. Elsewhere it is the unguided one, untouched."""
         guided = np.isfinite(guidance.speed) & (guidance.soundness > 0)
+        fallback = SplicedLaw(*unguided.law)
         if not guided.any():
-            return unguided, guided
-        base = self._combine(now, guidance, guided, np.maximum(centre, 0), variance)
+            return fallback, guided
+        base = self._combine(unguided, guidance, guided)
         # The corrections were learned from a sound feed and a measured wind, and fade without.
-        share = guidance.soundness * (1 - np.minimum(now.speed_variance / variance, 1))
+        share = guidance.soundness * (
+            1 - np.minimum(unguided.speed_variance / unguided.variance, 1)
+        )
 
         centre_inputs = guided_inputs.CENTRE.matrix(base, guided.shape)
         centre_inputs = clipped(centre_inputs * (share / base.error)[..., None], LARGEST_INPUT)
         correction = self.centre.predict(centre_inputs, -LARGEST_CORRECTION, LARGEST_CORRECTION)
         centre = base.centre + correction * base.error
 
-        odds = np.maximum(special.logit(unguided.calm), LOG_ODDS_RANGE[0])
-        clock = time_of_day(now.hour + self._ahead)
-        context = Corrected(base, np.maximum(centre, 0), clock, recent_errors, odds)
+        odds = np.maximum(special.logit(fallback.calm), LOG_ODDS_RANGE[0])
+        clock = time_of_day(hour + self._ahead)
+        context = Corrected(base, np.maximum(centre, 0), clock, odds)
         spread_inputs = guided_inputs.SPREAD.matrix(context, guided.shape) * share[..., None]
         stretch = self.spread.predict(spread_inputs, *LOG_ERROR_RANGE)
         variance = (SD_PER_ERROR * base.error * np.exp(stretch)) ** 2
@@ -90,11 +84,11 @@ class GuidedStage(Stateful):
 
         tail_inputs = spread_inputs[..., : self._for_tails]
         mean = gamma_mean(centre, variance)
-        law, tails = self.tails.splice(tail_inputs, calm, mean, variance, now.mean_speed)
+        law, tails = self.tails.splice(tail_inputs, calm, mean, variance, unguided.mean_speed)
         parameters = law.stacked()
         self.pending.add(
-            now.hour,
-            now.observed,
+            hour,
+            unguided.observed,
             centre_inputs=centre_inputs,
             spread_inputs=spread_inputs,
             calm_inputs=calm_inputs,
@@ -102,25 +96,33 @@ class GuidedStage(Stateful):
             tails=tails,
             law=parameters,
         )
-        return SplicedLaw(*np.where(guided, parameters, unguided.stacked())), guided
+        return SplicedLaw(*np.where(guided, parameters, unguided.law)), guided
 
-    def _combine(
-        self, now: Conditions, guidance: Guidance, guided: Bools, centre: Floats, variance: Floats
-    ) -> Combination:
-        growth = (1 + ERROR_GROWTH * self._ahead[:, None]) * np.exp(
-            RECENT_POWER * guidance.recent_errors[1]
-        )
-        precision = guided * guidance.soundness / (SD_PER_ERROR * guidance.error * growth) ** 2
-        weight = precision / (precision + 1 / variance)
-        foretold = np.where(guided, guidance.speed, centre)
-        error = np.sqrt((1 - weight) * variance) / SD_PER_ERROR
-        difference = foretold - centre
-        pull, change = weight * difference, foretold - guidance.present
+    def _combine(self, unguided: Unguided, guidance: Guidance, guided: Bools) -> Combination:
+        recent = np.exp(RECENT_POWER * guidance.recent_errors[1])
+        error = guidance.error * (1 + ERROR_GROWTH * self._ahead[:, None]) * recent
+        precision = guided * guidance.soundness / (SD_PER_ERROR * error) ** 2
+        weight = precision / (precision + 1 / unguided.variance)
+        median = np.maximum(unguided.median, 0)
+        foretold = np.where(guided, guidance.speed, median)
+        difference = foretold - median
         return Combination(
-            now, guidance, foretold, centre, weight, centre + pull, error, difference, pull, change
+            unguided=unguided,
+            guidance=guidance,
+            median=median,
+            foretold=foretold,
+            weight=weight,
+            centre=median + weight * difference,
+            error=np.sqrt((1 - weight) * unguided.variance) / SD_PER_ERROR,
+            difference=difference,
+            pull=weight * difference,
+            change=foretold - guidance.present,
         )
 
-    def _learn(self, cases: Cases) -> None:
+    def learn(self, history: History) -> None:
+        """Learn the cases that are due."""
+        if (cases := self.pending.take_batch(history)) is None:
+            return
         law = SplicedLaw(*cases["law"].swapaxes(0, 1))
         correction, stretch, calm_shift, unit, guided = cases["predictors"].swapaxes(0, 1)
         outcome = np.where(guided, cases.outcome, np.nan)

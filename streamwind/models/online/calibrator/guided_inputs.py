@@ -10,30 +10,34 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.models.guidance import AROUND, BIAS_HALF_LIVES, Guidance
+from streamwind.models.guidance import AROUND, BIAS_HALF_LIVES, Guidance, Unguided
 from streamwind.models.online.learning.inputs import Input, Inputs
-from streamwind.models.online.nowcast.conditions import COMPONENTS, HARMONICS, Conditions
+from streamwind.models.online.nowcast.conditions import COMPONENTS, HARMONICS
 
 
 @dataclass(frozen=True)
 class Combination:
     """The unguided forecast and the guidance, each weighted by its precision. All in m/s."""
 
-    now: Conditions
+    unguided: Unguided
     guidance: Guidance
+    median: Floats
+    """The unguided one, but never below calm."""
     foretold: Floats
-    """The guidance's speed, or the unguided centre where there is none."""
-    unguided: Floats
+    """The guidance's speed, or the median where there is none."""
     weight: Floats
     """The guidance's share."""
     centre: Floats
     error: Floats
     difference: Floats
-    """`foretold` less `unguided`."""
+    """`foretold` less `median`."""
     pull: Floats
-    """`centre` less `unguided`."""
+    """`centre` less `median`."""
     change: Floats
     """The guidance's own, from the present."""
+
+    def nearby(self, values: Floats) -> Floats:
+        return values @ self.unguided.neighbour_weights.T
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,6 @@ class Corrected:
     base: Combination
     centre: Floats
     time_of_day: Floats
-    recent_errors: Floats
     unguided_calm: Floats
 
     def size(self, speed: Floats) -> Floats:
@@ -66,7 +69,7 @@ CENTRE = Inputs[Combination](
     Input("constant", lambda c: c.error, prior=0.1),
     Input("difference", lambda c: c.pull * (1 - c.weight), scale=3, prior=_growing(-0.15, 0.25)),
     Input("guided_change", lambda c: c.change * (1 - c.weight), prior=_growing(0.4, 0.55)),
-    Input("unguided_change", lambda c: (c.unguided - c.now.speed) * (1 - c.weight), prior=-0.4),
+    Input("unguided_change", lambda c: (c.median - c.unguided.speed) * (1 - c.weight), prior=-0.4),
     Input("residual", lambda c: c.guidance.residuals, scale=0.5, parts=("now", "last")),
     Input("residual_by_change", _residual_by_change, prior=0.1),
     Input(
@@ -81,8 +84,8 @@ CENTRE = Inputs[Combination](
         parts=tuple(BIAS_HALF_LIVES),
     ),
     Input("diurnal_bias", lambda c: c.guidance.diurnal_bias * c.weight, scale=1.5, prior=0.12),
-    Input("nearby_residual", lambda c: c.now.nearby(c.guidance.residuals[0])),
-    Input("nearby_change", lambda c: c.now.nearby(c.centre - c.now.speed), scale=0.5),
+    Input("nearby_residual", lambda c: c.nearby(c.guidance.residuals[0])),
+    Input("nearby_change", lambda c: c.nearby(c.centre - c.unguided.speed), scale=0.5),
     Input("around", lambda c: c.guidance.around[:, :2], prior=0.07, parts=AROUND[:2]),
     Input(
         "around", lambda c: c.guidance.around[:, 2:], prior=_growing(-0.03, 0.1), parts=AROUND[2:]
@@ -90,13 +93,13 @@ CENTRE = Inputs[Combination](
     Input("revision", lambda c: c.guidance.revision * c.weight, prior=-0.08),
     Input(
         "anomaly",
-        lambda c: c.centre - c.now.mean_speed,
+        lambda c: c.centre - c.unguided.mean_speed,
         scale=0.3,
         prior=lambda ahead: 0.09 - 0.004 * ahead,
     ),
     Input(
         "high_anomaly",
-        lambda c: np.maximum(c.centre - 1.5 * c.now.mean_speed, 0),
+        lambda c: np.maximum(c.centre - 1.5 * c.unguided.mean_speed, 0),
         scale=0.5,
         prior=0.05,
     ),
@@ -108,15 +111,15 @@ CENTRE = Inputs[Combination](
 
 TAILS = Inputs[Corrected](
     Input("constant", lambda c: 1.0, prior=lambda ahead: 0.005 * ahead - 0.05),
-    Input("log_centre", lambda c: c.base.now.log_ratio(c.centre)),
+    Input("log_centre", lambda c: np.log((c.centre + 1) / (c.base.unguided.mean_speed + 1))),
     Input("difference", lambda c: np.tanh(c.base.difference / c.base.error / 3), prior=0.04),
-    Input("recent_error", lambda c: c.recent_errors[1], prior=0.05),
+    Input("recent_error", lambda c: c.base.unguided.recent_errors[1], prior=0.05),
 )
 
 SPREAD = Inputs[Corrected](
     *TAILS,
     Input("weight", lambda c: c.base.weight - 0.5, scale=2, prior=-0.04),
-    Input("last_error", lambda c: c.recent_errors[0], prior=0.04),
+    Input("last_error", lambda c: c.base.unguided.recent_errors[0], prior=0.04),
     Input("guidance_error.hours", lambda c: c.base.guidance.recent_errors[0], prior=0.07),
     Input("guidance_error.days", lambda c: c.base.guidance.recent_errors[1], prior=-0.12),
     Input(
@@ -141,6 +144,6 @@ SPREAD = Inputs[Corrected](
 CALM = Inputs[Corrected](
     Input("constant", lambda c: 1.0),
     Input("unguided", lambda c: c.unguided_calm + 3, scale=0.5, prior=-0.1),
-    Input("log_ratio", lambda c: np.log((c.centre + 0.5) / (c.base.unguided + 0.5)), prior=-2.2),
+    Input("log_ratio", lambda c: np.log((c.centre + 0.5) / (c.base.median + 0.5)), prior=-2.2),
     Input("margin", lambda c: np.minimum(c.centre / c.base.error, 8) - 2, scale=0.5, prior=-0.5),
 )

@@ -48,7 +48,12 @@ class PendingCases(Stateful):
         self._entries: list[dict[str, Floats]] = []
 
     def add(self, hour: int, speed: Floats, **values: Floats) -> None:
-        """`speed` is the hour's readings. All is rounded, to keep the state small."""
+        """`speed` is the hour's readings. All is rounded, to keep the state small.
+
+        A second forecast from the same hour replaces the first.
+        """
+        if self._hours[-1:] == [hour]:
+            del self._hours[-1], self._entries[-1]
         self._hours.append(hour)
         self._entries.append(
             {
