@@ -13,10 +13,12 @@ from streamwind.engine.settings import EngineSettings
 from streamwind.models.base import Status
 from streamwind.models.registry import MODELS
 from streamwind.network import Network
+from tests.guidance import runs_for
 from tests.support import line_of_stations
 
 pytestmark = pytest.mark.parametrize("model", MODELS)
 
+GUIDED = "adaptive", "spde", "offsite"
 NETWORK = line_of_stations(3)
 WIND = [hour for index, hour in enumerate(simulate(NETWORK, 150)) if index not in (40, 41, 70)]
 
@@ -78,3 +80,41 @@ def test_stations_keep_what_they_learned_when_others_come_and_go(model):
     assert (after.forecasts[model].status[:2] == before.forecasts[model].status[1:]).all()
     medians = [issue.forecasts[model].quantiles([0.5])[0] for issue in (before, after)]
     assert medians[1][:, :2] == pytest.approx(medians[0][:, 1:], rel=0.25)
+
+
+def with_runs(model, runs):
+    """An engine that holds all its runs from the start, long before most are available."""
+    engine = new_engine(model)
+    for run in runs:
+        engine.add_run(run)
+    return engine
+
+
+def test_changing_a_run_that_was_not_yet_available_changes_no_forecast(model):
+    runs = runs_for(NETWORK, WIND[:39])
+    arrival = 3600 * WIND[26].hour
+    changed = [replace(r, speed=r.speed + 2) if r.available_time >= arrival else r for r in runs]
+    rows, others = (published(with_runs(model, each), WIND[:27]) for each in (runs, changed))
+    np.testing.assert_array_equal(rows[:26], others[:26])
+    assert np.array_equal(rows[26], others[26]) == (model not in GUIDED)
+
+
+def test_restoring_a_guided_state_changes_no_output(model):
+    engine = with_runs(model, runs_for(NETWORK, WIND[:39]))
+    published(engine, WIND[:21])
+    restored = new_engine(model)
+    restored.restore_state(snapshot.decode(snapshot.encode(engine.export_state())))
+    np.testing.assert_array_equal(published(restored, WIND[21:39]), published(engine, WIND[21:39]))
+
+
+def test_the_horizon_can_be_raised_to_two_days(model):
+    engine, longer = new_engine(model), Engine(NETWORK, EngineSettings(models=[model], horizon=48))
+    published(engine, WIND[:60])
+    longer.restore_state(snapshot.decode(snapshot.encode(engine.export_state())))
+    forecast = longer.step(WIND[60]).forecasts[model]
+    assert (forecast.status == Status.OK).all()
+    medians = forecast.quantiles([0.5])[0]
+    assert medians.shape == (48, 3) and (medians < 30).all()
+    assert medians[:3] == pytest.approx(
+        engine.step(WIND[60]).forecasts[model].quantiles([0.5])[0], rel=0.05
+    )

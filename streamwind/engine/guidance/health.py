@@ -23,7 +23,7 @@ BEST_GROWTH = 1.1 ** (1 / 720)  # an hour: a worse feed becomes the standard by 
 CHANGED_AFTER = 96  # hours of being set aside, after which a feed is learned afresh
 
 # Each test's values at which confidence begins to fall, and at which it is gone.
-HOUR_RATIO = 7, 12  # this hour's error over the usual
+HOUR_RATIO = 10, 16  # this hour's excess of the guidance, over the usual error
 HOURS_RATIO = 3, 5  # the last hours'
 EVIDENCE = 15, 45  # the cumulative sum, which stops at the latter
 WEEK_RATIO = 1.4, 2  # the last week's over the best that the feed has kept up
@@ -109,7 +109,7 @@ class ErrorMonitor(Stateful):
         sound = np.minimum(unchanged, _passed(settled * usual[0] / usual[1], SHARE_OF_MEANS))
         trust = np.minimum(sound, _passed(week * usual[0] / self.best[0], WEEK_RATIO))
         # One wild hour is no news for an operator, but a run in the wrong unit must raise no alert.
-        wild = or_zero(errors[0] / usual[0] / error_scale(np.minimum(local, observed)))
+        wild = or_zero((local - observed) / usual[0] / error_scale(observed))
         soundness = np.minimum(sound, _passed(wild, HOUR_RATIO))
         weight = np.where(settled, unchanged, 1)
         self.verdict = np.array(Verdict(usual[0], hours, days, soundness, weight, trust))

@@ -118,6 +118,7 @@ TAILS = Inputs[Corrected](
 
 SPREAD = Inputs[Corrected](
     *TAILS,
+    Input("level", lambda c: 1.0, scale=2),  # a second constant, which learns faster
     Input("weight", lambda c: c.base.weight - 0.5, scale=2, prior=-0.04),
     Input("last_error", lambda c: c.base.unguided.recent_errors[0], prior=0.04),
     Input("guidance_error.hours", lambda c: c.base.guidance.recent_errors[0], prior=0.07),

@@ -4,6 +4,7 @@ from scipy import linalg, special
 
 from streamwind.models.online.learning.inputs import Columns, Input, Inputs
 from streamwind.models.online.learning.ridge import PooledRidge
+from streamwind.state import StationMoves
 
 
 def with_priors(*priors):
@@ -62,3 +63,17 @@ def test_a_logistic_regression_recovers_from_a_prior_that_is_far_off():
         odds = ridge.predict(inputs)
         ridge.learn_event(inputs, odds, special.expit(odds), outcome)
     assert ridge.coefficients[0].mean(axis=0) == pytest.approx(truth, abs=0.2)
+
+
+def test_a_row_that_is_added_to_a_shared_gram_matrix_learns_as_a_new_one_would():
+    inputs = Inputs(Input("x", lambda x: x))
+    short, longer, new = (
+        PooledRidge(inputs, rows, 1, local=1, pooled=1, same_inputs=True) for rows in (1, 2, 2)
+    )
+    x = np.random.default_rng(0).standard_normal((200, 1, 1, 1))
+    short.learn(x, 2 * x[..., 0])
+    longer.restore_state(short.export_state(), StationMoves("A", "A"))
+    for ridge in longer, new:
+        ridge.learn(x[:20], x[:20, ..., 0] * [[2], [3]])
+    assert longer.coefficients[1] == pytest.approx(new.coefficients[1])
+    assert longer.coefficients[0] == pytest.approx(2, abs=0.03)
