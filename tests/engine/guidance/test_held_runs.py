@@ -70,10 +70,10 @@ def test_values_that_are_no_wind_are_gaps():
     assert holding(run_of("A", T, [NAN]), run_of("A", T, [])).at(T, 3) is None
 
 
-def test_early_runs_are_bounded_and_the_first_due_are_kept():
+def test_waiting_runs_are_bounded_and_the_newest_are_kept():
     held = holding(*(run_of("A", T + k, [0, 7]) for k in range(MOST_WAITING + 50, -1, -1)))
     assert len(held.export_state()["waiting"]) == MOST_WAITING
-    assert_coming(held, T, [7])
+    assert_coming(held, T + MOST_WAITING + 50, [7])
 
 
 def test_held_and_waiting_runs_follow_their_stations_through_a_restart():

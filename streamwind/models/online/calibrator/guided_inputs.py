@@ -116,7 +116,9 @@ TAILS = Inputs[Corrected](
     Input("recent_error", lambda c: c.base.unguided.recent_errors[1], prior=0.05),
 )
 
-SPREAD = Inputs[Corrected](
+SPREAD = Inputs[
+    Corrected
+](
     *TAILS,
     Input("level", lambda c: 1.0, scale=2),  # a second constant, which learns faster
     Input("weight", lambda c: c.base.weight - 0.5, scale=2, prior=-0.04),
