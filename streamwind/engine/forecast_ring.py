@@ -15,9 +15,8 @@ class ForecastRing:
 
     def __init__(self, horizons: int, *shape: int) -> None:
         self._ahead = np.arange(horizons)
-        self.values = np.full(
-            (horizons, horizons, *shape), np.nan, np.float32 if horizons > LONG_HORIZON else float
-        )
+        precision = np.float32 if horizons > LONG_HORIZON else float
+        self.values = np.full((horizons, horizons, *shape), np.nan, precision)
 
     def put(self, hour: int, forecasts: Floats) -> None:
         """Keep those issued at this hour, one for each horizon."""
@@ -38,6 +37,8 @@ class ForecastRing:
 
     def restore(self, stored: Floats | list[Floats], hour: int, moves: StationMoves) -> None:
         """Take over what a ring, perhaps of other horizons, exported at this hour."""
+        if not isinstance(stored, list) and len(stored) == len(self.values):
+            return moves.carry(stored, self.values)
         kept = min(len(stored), len(self.values))
         for row in range(kept):
             valid = hour + 1 + row
