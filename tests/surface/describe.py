@@ -28,7 +28,7 @@ MEMBERS = {
     "QuantileLoss": "update revert get",
     "SimulatedStorm": "to_frame",
 }
-DISTRIBUTION = "cdf sf ppf sample mean mode status n_samples"
+DISTRIBUTION = "cdf sf ppf sample mean mode status guided n_samples"
 
 
 def parameters(name, function):
