@@ -7,12 +7,13 @@ import numpy as np
 from streamwind.arrays import Bools, Floats
 from streamwind.engine.sensors import possible
 from streamwind.engine.spikes import TEN_MINUTE_RISE, SpikeCheck, Verdict
+from streamwind.models.online.ten_minute.peak_forecaster import MEMORY
 from streamwind.network import HourReadings, Network
 from streamwind.network.averaging import average_hours
 from streamwind.network.readings import INTERVAL, PER_HOUR, IntervalReadings
 from streamwind.state import State, StationMoves
 
-ROWS = 4 * PER_HOUR + 1  # an hour's forecasts of the peak, and the three hours that verify them
+ROWS = MEMORY
 SPEED, DIRECTION, GUST, POWER = range(4)
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from streamwind.arrays import Bools, Floats
-from streamwind.engine.alerts.stop_curve import StopCurves
-from streamwind.engine.alerts.stops import STOPPED, Operation, PowerMeters, Stop
+from streamwind.engine.alerts.stop_curve import LEAST_WIND, StopCurves
+from streamwind.engine.alerts.stops import RECORDS, STOPPED, Operation, PowerMeters, Stop
 from streamwind.engine.alerts.thresholds import Thresholds
 from streamwind.engine.settings import AlertSettings
 from streamwind.engine.ten_minute_history import POWER, TenMinuteHistory
@@ -49,6 +49,7 @@ class Limits:
         self.stopped = np.zeros(stations, dtype=bool)
         """Whether a turbine is still down after a high-wind stop."""
         self.highest_running = np.full(stations, np.nan)
+        """The strongest wind that a turbine has run on through, of those that teach its curve."""
         # The newest stop in each station's farm: its time, and its wind as a share of the limit.
         self._farm_stop = np.full((2, stations), np.nan)
         self._derive()
@@ -90,11 +91,16 @@ class Limits:
         """Take the newest interval's power, and return the high-wind stops that it shows."""
         assert history.end is not None
         metered = np.isfinite(self.meters.highest)
+        self.meters.note(history)
+        if (np.isfinite(self.meters.highest) != metered).any():
+            self._derive(curves=True)
+        if not (history.speed[-RECORDS:] >= LEAST_WIND * self._limit).any():
+            self.stopped[:] = False
+            return []
         operation = self.meters.operation(history, self._limit)
         self.highest_running = np.fmax(self.highest_running, operation.kept_running_at)
         stops = self._high_wind_stops(history.end, operation)
-        learned = self._curves.learn(operation.ran_at, operation.fell_at)
-        if learned or (np.isfinite(self.meters.highest) != metered).any():
+        if self._curves.learn(operation.ran_at, operation.fell_at):
             self._derive(curves=True)
         return stops
 

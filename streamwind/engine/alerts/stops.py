@@ -50,6 +50,9 @@ class PowerMeters:
         self.highest = np.full(len(network), np.nan)
         """Held for two records in a row, so that one bad value sets nothing."""
 
+    def note(self, history: TenMinuteHistory) -> None:
+        self.highest = np.fmax(self.highest, np.minimum(*history.means[POWER, -2:]))
+
     def output(self, power: Floats) -> Floats:
         """As a share of rated power; NaN if it cannot be this turbine's."""
         learned = np.where(self.highest >= LEAST_RATING, self.highest, np.nan)
@@ -62,9 +65,8 @@ class PowerMeters:
         return ((before < FULL) & (now >= FULL)) | ((before >= FULL) & (now < STOPPED))
 
     def operation(self, history: TenMinuteHistory, limit: Floats) -> Operation:
-        """Take the newest interval. `limit` is the configured one, past which some derate."""
+        """In the newest interval. `limit` is the configured one, past which some derate."""
         power, speed = history.means[POWER, -RECORDS:], history.speed[-RECORDS:]
-        self.highest = np.fmax(self.highest, power[-2:].min(axis=0))
         earlier, before, now = self.output(power)
         recent_peak = np.fmax.reduce(speed)
         derated = (earlier >= STOPPED) & (recent_peak >= limit)

@@ -1,7 +1,7 @@
 """Forecasts the highest ten-minute mean of the next three hours, afresh with every record.
 
-One ridge regression gives the centre and one the size of its error. They learn once an hour, so
-only this hour's cases and the running means change between hours.
+One ridge regression gives the centre and one the size of its error. They learn only as an hour
+closes, so just this hour's cases and the running means change in between.
 """
 
 import numpy as np
@@ -28,11 +28,25 @@ from streamwind.network.readings import INTERVAL, PER_HOUR
 from streamwind.state import State, StationMoves
 
 WINDOW = 3 * PER_HOUR  # intervals, both behind and ahead
+BATCH = 6 * PER_HOUR  # intervals whose cases are learned together, as a refit costs more than they
+MEMORY = BATCH + WINDOW + PER_HOUR  # the intervals that `close_hour` reads
 FRESH = 4  # intervals in which a station must have reported, which allows for 30-minute records
 OUTLOOK_MINUTES = 120  # after which the hourly forecast is too old to help
 
-# In intervals. These and the precisions were chosen by Brier score at the same two sites.
-HALF_LIVES = np.array([[18], [96], [3000], [3], [18], [3000], [3000]])
+# The running means, each with its half-life and its prior's weight in intervals, and a prior unless
+# that is the newest value. The mean of weeks starts at an ordinary site's, or a first storm would
+# seem normal. Half-lives and precisions are set by judgement, and checked by Brier score.
+HALF_LIVES, PRIOR_INTERVALS, PRIORS = np.array(
+    [
+        (18, 1, np.nan),  # √speed over some hours,
+        (96, 1, np.nan),  # over a day,
+        (3000, 300, np.sqrt(USUAL_SPEED)),  # and over weeks
+        (3, 1, USUAL_ROUGHNESS),  # its changes over half an hour,
+        (18, 3, USUAL_ROUGHNESS),  # and over some hours
+        (3000, 1, np.nan),  # the gust less the mean
+        (3000, 1, np.nan),  # the neighbours less the station
+    ]
+).T[..., None]
 LEARNING_HALF_LIFE = 365 * 24 * PER_HOUR
 # Only strong wind matters, so a case weighs as its speed over the mean speed, within these bounds.
 WEIGHT_RANGE = 0.25, 6.0
@@ -82,6 +96,8 @@ class PeakForecaster(Stateful):
         self.outlook, self.outlook_hour = np.sqrt([medians.max(axis=0), observed]), hour
         self._pending |= self._this_hour
         self._this_hour = {}
+        if not self._pending or min(self._pending) + INTERVAL * (BATCH + WINDOW - 1) > 60 * hour:
+            return
         due = [end for end in self._pending if end + INTERVAL * WINDOW <= 60 * hour]
         cases = {end: self._pending.pop(end) for end in due}
         first_rows = {end: len(speeds) - (60 * hour - end) // INTERVAL for end in cases}
@@ -123,16 +139,15 @@ class PeakForecaster(Stateful):
             self._means.fade(skipped)
         self._end = end
         change = np.abs(newest - window[-2])
-        self._means.update(np.array([newest, newest, newest, change, change, gustiness, nearby]))
-        usual = np.full_like(now, USUAL_ROUGHNESS)
-        # The mean of weeks starts at an ordinary site's, or a first storm would seem normal.
-        climate = np.full_like(now, np.sqrt(USUAL_SPEED))
-        priors = np.array([now, now, climate, usual, usual, gustiness, nearby])
-        means = self._means.mean(priors, np.array([[1], [1], [300], [1], [3], [1], [1]]))
+        values = np.array([newest, newest, newest, change, change, gustiness, nearby])
+        self._means.update(values)
+        values[:2] = now
+        means = self._means.mean(np.where(np.isnan(PRIORS), values, PRIORS), PRIOR_INTERVALS)
         fresh = end - 60 * self.outlook_hour <= OUTLOOK_MINUTES
         return Recent(
             now=now,
-            window=window,
+            departures=window - now,
+            anomaly=now - means[2],
             means=means[:3],
             roughness=means[3:5],
             gust=gustiness - means[5],

@@ -22,8 +22,10 @@ class Recent:
     """By station. What was not measured is NaN, which the forecaster turns into zero."""
 
     now: Floats
-    window: Floats
-    """The last three hours' records, oldest first, with the gaps filled."""
+    departures: Floats
+    """The last three hours' records less the newest, oldest first, with the gaps filled."""
+    anomaly: Floats
+    """The newest less the mean of weeks."""
     means: Floats
     """Over some hours, over a day, and over weeks."""
     roughness: Floats
@@ -36,10 +38,6 @@ class Recent:
     """The hourly forecast's highest median, and the speed from which it was issued."""
     time_of_day: Floats
 
-    @property
-    def anomaly(self) -> Floats:
-        return self.now - self.means[2]
-
 
 def _log_roughness(roughness: Floats) -> Floats:
     return np.log((roughness + LEAST_ROUGHNESS) / (USUAL_ROUGHNESS + LEAST_ROUGHNESS))
@@ -50,11 +48,11 @@ SCALE = 5.0
 
 CENTRE = Inputs[Recent](
     Input("constant", lambda r: 1.0, prior=0.27 * SCALE),
-    Input("record_before", lambda r: r.window[-2] - r.now, SCALE, prior=-0.03),
-    Input("two_records_before", lambda r: r.window[-3] - r.now, SCALE, prior=0.02),
-    Input("hour_mean", lambda r: r.window[-PER_HOUR:].sum(0) / PER_HOUR - r.now, SCALE),
-    Input("hour_peak", lambda r: r.window[-PER_HOUR:].max(0) - r.now, SCALE, prior=0.1),
-    Input("window_peak", lambda r: r.window.max(0) - r.now, SCALE, prior=0.13),
+    Input("record_before", lambda r: r.departures[-2], SCALE, prior=-0.03),
+    Input("two_records_before", lambda r: r.departures[-3], SCALE, prior=0.02),
+    Input("hour_mean", lambda r: r.departures[-PER_HOUR:].sum(0) / PER_HOUR, SCALE),
+    Input("hour_peak", lambda r: r.departures[-PER_HOUR:].max(0), SCALE, prior=0.1),
+    Input("window_peak", lambda r: r.departures.max(0), SCALE, prior=0.13),
     Input("hours_mean", lambda r: r.means[0] - r.now, SCALE, prior=0.08),
     Input("day_mean", lambda r: r.means[1] - r.now, SCALE, prior=0.04),
     Input("anomaly", lambda r: r.anomaly, SCALE, prior=-0.16),
@@ -74,7 +72,7 @@ SPREAD = Inputs[Recent](
     Input("slow_roughness", lambda r: _log_roughness(r.roughness[1]), 2, prior=0.16),
     Input("anomaly", lambda r: r.anomaly, prior=-0.12),
     Input("high_anomaly", lambda r: np.maximum(r.anomaly - HIGH_ANOMALY, 0), 2, prior=0.05),
-    Input("hour_peak", lambda r: r.window[-PER_HOUR:].max(0) - r.now, SCALE, prior=0.03),
+    Input("hour_peak", lambda r: r.departures[-PER_HOUR:].max(0), SCALE, prior=0.03),
     Input("hours_mean", lambda r: r.means[0] - r.now, 2, prior=0.12),
     Input("time_of_day", lambda r: r.time_of_day[:2], parts=HARMONICS[:2]),
     Input("gust", lambda r: r.gust, SCALE),

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from streamwind.models.online.ten_minute.peak_forecaster import WINDOW, PeakForecaster
+from streamwind.models.online.ten_minute.peak_forecaster import MEMORY, WINDOW, PeakForecaster
 from tests.models.online.wind import autoregression
 from tests.support import line_of_stations
 
@@ -11,7 +11,7 @@ def forecast(speeds, outlook=None):
     model, nothing = PeakForecaster(line_of_stations(speeds.shape[1])), np.nan * speeds[0]
     chances = np.full_like(speeds, np.nan)
     for row in range(25, len(speeds)):
-        recent = speeds[row - 24 : row + 1]
+        recent = speeds[max(row - MEMORY, 0) : row + 1]
         chances[row] = model.step(10 * row, recent, nothing).sf(np.array(16.0))
         if row % 6 == 0:
             medians = recent[-6:].mean(axis=0) if outlook is None else outlook[row]
