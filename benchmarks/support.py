@@ -1,6 +1,8 @@
 """What benchmarks share: the outside data, a clock, and how a target is reported."""
 
 import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -30,6 +32,21 @@ def load(dataset: str) -> tuple[Network, RecordedHours]:
 def issues(engine: Engine, hours: Iterable[HourReadings]):
     """Replay hourly means, as the command would."""
     return replayed(engine, hourly_records(hours))
+
+
+def run_python(*arguments) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
+
+
+def replay_command(dataset: str, observations: Path, out: Path, *options) -> Path:
+    """Replay `adaptive` into `out`, with the quantiles that `verify.py` needs, unless done."""
+    if not out.exists():
+        levels = run_python(SHARED / "verify.py", "--levels").strip()
+        stations = SHARED / "data" / dataset / "stations.csv"
+        arguments = "--stations", stations, "--model", "adaptive", "--quantiles", levels
+        run_python("-m", "streamwind", "replay", observations, *arguments, "--out", out, *options)
+    return out
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:

@@ -5,7 +5,6 @@
 It runs the command as a user would, and the outside scorers judge what that wrote.
 """
 
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.support import SHARED, observation_files, report
+from benchmarks.support import SHARED, observation_files, replay_command, report, run_python
 from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
 from streamwind.engine.settings import EngineSettings
@@ -26,49 +25,36 @@ LIMITS = {NREL: 20, HAUTE_BORNE: 15}
 WARM_UP = 720  # hours, as the scorers have it
 
 
-def run(*arguments) -> str:
-    command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout
-
-
-def replay(dataset: str, observations: Path, out: Path, *options) -> Path:
-    if not out.exists():
-        levels = run(SHARED / "verify.py", "--levels").strip()
-        stations = SHARED / "data" / dataset / "stations.csv"
-        arguments = "--stations", stations, "--model", "adaptive", "--quantiles", levels
-        run("-m", "streamwind", "replay", observations, *arguments, "--out", out, *options)
-    return out
-
-
 def with_limit(dataset: str, folder: Path) -> Path:
     """A limit changes no quantile, so this replay serves for skill too."""
     (records,) = observation_files(dataset)
-    return replay(dataset, records, folder / dataset, "--cut-out", LIMITS[dataset])
+    return replay_command(dataset, records, folder / dataset, "--cut-out", LIMITS[dataset])
 
 
 def skill(folder: Path) -> None:
     for dataset in LIMITS:
         hours = folder / f"{dataset}.csv"
-        hours.write_text(run("-m", "streamwind", "convert", *observation_files(dataset)))
-        rival = replay(dataset, hours, folder / f"{dataset}-hourly") / "forecasts.parquet"
+        hours.write_text(run_python("-m", "streamwind", "convert", *observation_files(dataset)))
+        rival = replay_command(dataset, hours, folder / f"{dataset}-hourly") / "forecasts.parquet"
         ours = with_limit(dataset, folder) / "forecasts.parquet"
         print(f"{dataset}, against its hourly means")
-        print(run(SHARED / "verify.py", hours, ours, "--against", rival), flush=True)
+        print(run_python(SHARED / "verify.py", hours, ours, "--against", rival), flush=True)
 
 
 def limits(folder: Path) -> None:
     for dataset, limit in LIMITS.items():
         alerts = with_limit(dataset, folder) / "alerts.jsonl"
         scorer = SHARED / "verify_alerts.py", *observation_files(dataset), alerts
-        print(f"{dataset}, at {limit} m/s\n{run(*scorer, '--limit', limit)}", flush=True)
+        print(f"{dataset}, at {limit} m/s\n{run_python(*scorer, '--limit', limit)}", flush=True)
 
 
 def stops(folder: Path) -> None:
     (records,) = observation_files(NREL)
-    alerts = replay(NREL, records, folder / "stops") / "alerts.jsonl"
+    alerts = replay_command(NREL, records, folder / "stops") / "alerts.jsonl"
     scorer = SHARED / "verify_alerts.py", records, alerts
     print(
-        f"{NREL}, real stops\n{run(*scorer, '--stops', records.with_name('stops.csv'))}", flush=True
+        f"{NREL}, real stops\n{run_python(*scorer, '--stops', records.with_name('stops.csv'))}",
+        flush=True,
     )
 
 

@@ -169,6 +169,6 @@ class Limits:
         self.thresholds = replace(
             self.configured,
             cut_out=self.configured.cut_out * (limit / self._limit) * factor,
-            restart=self.configured.restart * factor,
+            restart=self.configured.restart * (limit / self._limit) * factor,
             ten_minute_cut_out=limit,
         )
