@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from streamwind import __version__
+from streamwind.cli.board import board
 from streamwind.cli.checking import check
 from streamwind.cli.fetching import fetch
 from streamwind.cli.reading import convert
@@ -20,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo, replay, serve, check, produce, fetch, convert):
+for command in (demo, replay, serve, board, check, produce, fetch, convert):
     app.command()(command)
 
 
