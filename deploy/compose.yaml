@@ -52,6 +52,19 @@ services:
     depends_on:
       kafka: {condition: service_healthy}
 
+  board:
+    <<: *confined
+    build: {context: .., dockerfile: deploy/Dockerfile, target: service}
+    command: [board, --config, /etc/streamwind/streamwind.toml, --listen, "0.0.0.0:9465"]
+    environment:
+      STREAMWIND_KAFKA__BOOTSTRAP_SERVERS: kafka:19092
+    ports: ["127.0.0.1:9465:9465"]
+    volumes: ["./demo:/etc/streamwind:ro"]
+    read_only: true
+    tmpfs: [/tmp]
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:9465/healthz', timeout=5)"]
+
   feed:
     <<: *simulator
     command: [simulators.feed, --config, /etc/streamwind/streamwind.toml]

@@ -2,67 +2,79 @@
 
     python -m simulators.feed --config deploy/demo/streamwind.toml
 
-The service refuses readings from the future, so the feed starts 60 days ago. Once it has caught up
-with the clock it goes on in real time. Started again, it continues after its last hour.
+Stations in a farm send ten-minute wind and power, the rest hourly wind, and a simulated weather
+model sends runs for all. The service refuses readings from the future, so the feed starts 60 days
+ago. Once it has caught up with the clock it goes on in real time. Started again, it continues
+after its last record.
 """
 
 import argparse
+import heapq
+import itertools
 import json
+import math
 import sys
 import threading
 import time
-from datetime import UTC, datetime
+from collections.abc import Iterator
+from datetime import datetime
+from operator import itemgetter
 from pathlib import Path
 
 from kafka import TopicPartition
 from kafka.errors import KafkaError
 
-from simulators.rig import observations
+from simulators.rig import Record
 from streamwind.config import Config, load_config
-from streamwind.datasets.storm import simulate
+from streamwind.datasets.storm import STORM_EVERY, simulate
+from streamwind.datasets.turbines import with_turbines
+from streamwind.datasets.weather_model import simulate_runs
 from streamwind.errors import InputError
-from streamwind.hours import hour_of, iso, time_of
+from streamwind.hours import iso_minute, iso_second
+from streamwind.network import Network, Run
+from streamwind.network.readings import Reading
+from streamwind.network.runs import in_order_known, known_at
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.topics import Topics
+from streamwind.service.records.runs import encode_run
 
 HEAD_START = 60 * 24  # hours
 WARM_UP = 120  # hours sent at once; the first storm rises soon after
+SEASON = 12 * STORM_EVERY  # hours simulated at a time, since a run must know the wind to come
 
 
 class Feed:
-    """Sends an hour at a time to every configured network. `hour` is the next one."""
+    """Sends to every configured network what became known at one moment.
+
+    `due` is the next such moment, in seconds since 1970.
+    """
 
     def __init__(self, config: Config, clients: Clients) -> None:
         topics = Topics.under(config.kafka.topic_prefix, config.kafka.replication_factor)
         self._topic, networks = topics.observations, config.load_networks().values()
         topics.create(clients.admin(), self._topic)
-        last = self._last_hour(clients)
-        self.hour = hour_of(datetime.now(UTC)) - HEAD_START if last is None else last + 1
+        last = self._last_sent(clients) or 3600 * (int(time.time() // 3600) - HEAD_START)
         self._producer = clients.producer()
-        self._winds = {
-            network: simulate(network, sys.maxsize, seed, self.hour)
-            for seed, network in enumerate(networks)
-        }
+        winds = (_records(network, seed, last // 3600 + 1) for seed, network in enumerate(networks))
+        unsent = (timed for timed in heapq.merge(*winds, key=itemgetter(0)) if timed[0] > last)
+        self._moments = itertools.groupby(unsent, key=itemgetter(0))
+        self.due, self._records = next(self._moments)
 
     def send(self) -> float:
-        """Send the next hour, and give its highest speed."""
-        records = [
-            record | {"simulated": True}
-            for network, wind in self._winds.items()
-            for record in observations(network, [next(wind)])
-        ]
+        """Send the next moment's records, and give their highest speed."""
+        records = [record | {"simulated": True} for _, record in self._records]
         receipts = [
             self._producer.send(self._topic, json.dumps(r).encode(), r["network"].encode())
             for r in records
         ]
         for receipt in receipts:
             receipt.get()
-        self.hour += 1
-        return max(record["speed"] for record in records)
+        self.due, self._records = next(self._moments)
+        return max(record.get("speed", 0) for record in records)
 
-    def _last_hour(self, clients: Clients) -> int | None:
-        """Of an earlier run. A topic that ends in anything else may hold real wind."""
-        consumer, hours = clients.consumer(), []
+    def _last_sent(self, clients: Clients) -> int | None:
+        """By an earlier run. A topic that ends in anything else may hold real wind."""
+        consumer, times = clients.consumer(), []
         numbers = consumer.partitions_for_topic(self._topic)
         partitions = [TopicPartition(self._topic, number) for number in numbers]
         first = consumer.beginning_offsets(partitions)
@@ -76,18 +88,38 @@ class Feed:
                         f"{self._topic} holds records that this feed did not send; "
                         "give simulated wind a topic_prefix of its own"
                     )
-                hours.append(hour_of(datetime.fromisoformat(json.loads(records[0].value)["time"])))
+                record = json.loads(records[0].value)
+                known = datetime.fromisoformat(record.get("time") or record["available_time"])
+                times.append(int(known.timestamp()))
         clients.close(consumer)
-        return max(hours, default=None)
+        return max(times, default=None)
+
+
+def _records(network: Network, seed: int, first_hour: int) -> Iterator[tuple[int, Record]]:
+    """Without end, each with the time at which it became known."""
+    for start in itertools.count(first_hour, SEASON):
+        wind = with_turbines(network, simulate(network, SEASON, seed, start), seed)
+        for known in in_order_known(wind, simulate_runs(network, SEASON, seed, start)):
+            yield known_at(known), _record(network, known)
+
+
+def _record(network: Network, known: Reading | Run) -> Record:
+    if isinstance(known, Run):
+        return json.loads(encode_run(network.name, known))
+    place = {"network": network.name, "station": network.ids[known.station]}
+    values = zip(("speed", "direction", "gust", "power"), known.values, strict=True)
+    measured = {name: v for name, v in values if v is not None and not math.isnan(v)}
+    return place | {"time": iso_minute(known.end), "minutes": known.minutes} | measured
 
 
 def run(feed: Feed, seconds_per_hour: float) -> None:
-    start = feed.hour
+    start = last = feed.due
     while True:
-        pause = seconds_per_hour if feed.hour >= start + WARM_UP else 0
-        time.sleep(max(pause, time_of(feed.hour).timestamp() - time.time()))
-        peak = feed.send()
-        print(f"{iso(feed.hour - 1)} simulated wind up to {peak:.1f} m/s", flush=True)
+        hours = (feed.due - last) / 3600 if feed.due > start + 3600 * WARM_UP else 0
+        time.sleep(max(hours * seconds_per_hour, feed.due - time.time()))
+        last, peak = feed.due, feed.send()
+        if last % 3600 == 0:
+            print(f"{iso_second(last)} simulated wind up to {peak:.1f} m/s", flush=True)
 
 
 def main() -> int:

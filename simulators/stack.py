@@ -33,7 +33,7 @@ class Stack(Monitoring):
     """The service under its monitoring."""
 
     def __init__(self, folder: Path, config: Path, kafka: str, webhook: str) -> None:
-        service, self.grafana = free_addresses(2)
+        service, self.board, self.grafana = free_addresses(3)
         super().__init__(folder, service, webhook)
         self._config = config
         # Settings meant for a real service must not send simulated wind to it.
@@ -45,6 +45,11 @@ class Stack(Monitoring):
         self._run("service", sys.executable, "-m", "streamwind", "serve", "--config", self._config)
         super().start()
         self._await(f"http://{self.service}/readyz")
+
+    def start_board(self) -> None:
+        options = f"--config={self._config}", f"--listen={self.board}"
+        self._run("board", sys.executable, "-m", "streamwind", "board", *options)
+        self._await(f"http://{self.board}/healthz")
 
     def start_feed(self) -> None:
         options = f"--config={self._config}", f"--seconds-per-hour={SECONDS_PER_HOUR}"
@@ -73,7 +78,7 @@ class Stack(Monitoring):
 
 
 def serve(folder: Path) -> None:
-    print("Starting Kafka, the service, Prometheus and Alertmanager...", flush=True)
+    print("Starting Kafka, the service, the board, Prometheus and Alertmanager...", flush=True)
     broker = Broker(folder / "kafka")
     try:
         broker.start()
@@ -85,7 +90,9 @@ def serve(folder: Path) -> None:
             stack.start()
             grafana = f"http://{stack.grafana}" if stack.start_grafana() else "not installed"
             stack.start_feed()
+            stack.start_board()
             print(
+                f"  Board         http://{stack.board}",
                 f"  Kafka         {broker.address} (topics simulated.*)",
                 f"  Metrics       http://{stack.service}/metrics",
                 f"  Prometheus    http://{stack.prometheus}",

@@ -94,7 +94,8 @@ def _chart(site: Site, horizon: int) -> Markup:
         quantiles = forecast.quantiles
         if forecast.observed is not None:  # so that the fan opens from the wind
             quantiles = np.vstack([np.full(len(FAN_LEVELS), forecast.observed), quantiles])
-        fan.draw_fan(forecast.hour + np.arange(horizon + 1)[-len(quantiles) :], quantiles)
+        valid = np.linspace(forecast.hour, forecast.hour + horizon, horizon + 1, dtype=np.float64)
+        fan.draw_fan(valid[-len(quantiles) :], quantiles)
     fan.draw_now(now)
     if status.threshold:
         fan.draw_limits(status.threshold, now, status.hourly_threshold or status.threshold)

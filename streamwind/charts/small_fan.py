@@ -13,10 +13,10 @@ from streamwind.charts.fan import BANDS, FAN_LEVELS, LEVEL_COLOURS
 from streamwind.engine.alerts.alert import Level
 
 # In the drawing's own units, which are fine enough for whole numbers.
-WIDTH, HEIGHT = 1000, 380
-LEFT, RIGHT, TOP, BOTTOM = 58, 992, 8, 316
+WIDTH, HEIGHT = 1000, 400
+LEFT, RIGHT, TOP, BOTTOM = 58, 992, 14, 336
 STRIP = 16  # the height of the levels' strip, under the axis
-MOST_TICKS = 6
+MOST_TICKS = 5
 
 
 class SmallFan:
@@ -63,7 +63,7 @@ class SmallFan:
         step = next((s for s in (3, 6, 12) if self._last - self._first <= s * MOST_TICKS), 24)
         ahead = range(-step * int((now - self._first) / step), round(self._last - now) + 1, step)
         labels = "".join(
-            f'<tspan x="{min(self._x(now + h), WIDTH - 52)}">{f"{h:+} h" if h else "0"}</tspan>'
+            f'<tspan x="{min(self._x(now + h), WIDTH - 60)}">{f"{h:+} h" if h else "0"}</tspan>'
             for h in ahead
         )
         self._parts.append(

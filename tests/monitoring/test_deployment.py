@@ -81,6 +81,17 @@ def test_fetching_is_optional_and_keeps_its_cache_on_a_volume():
     assert {"name": "cache", "persistentVolumeClaim": source} in pod["volumes"]
 
 
+def test_the_board_listens_where_it_is_published_and_probed():
+    service = SERVICES["board"]
+    port = service["command"][-1].removeprefix("0.0.0.0:")
+    assert service["ports"] == [f"127.0.0.1:{port}:{port}"]
+    assert f":{port}/healthz" in service["healthcheck"]["test"][-1]
+    _, board = yaml.safe_load_all((DEPLOY / "kubernetes/examples/board.yaml").read_text())
+    (container,) = board["spec"]["template"]["spec"]["containers"]
+    assert (container["image"], container["args"]) == (CONTAINER["image"], service["command"])
+    assert container["ports"][0]["containerPort"] == int(port)
+
+
 def test_kubernetes_accepts_every_manifest():
     manifests = sorted(DEPLOY.glob("kubernetes/**/*.yaml"))
     objects = sum(len(list(yaml.safe_load_all(path.read_text()))) for path in manifests)

@@ -16,7 +16,6 @@ from simulators.rig import Topics, total, wait_for
 from simulators.stack import CONFIG
 from streamwind.config import load_config
 from streamwind.errors import InputError
-from streamwind.hours import hour_of
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.settings import KafkaSettings
 from tests.kafka import require_java
@@ -44,6 +43,8 @@ def test_the_stack_prints_its_addresses_forecasts_and_leaves_nothing_after_ctrl_
         wait_for(printed, "the addresses", seconds=400)
         places = dict(re.findall(r"^  (\w+) +(\S+)", screen.read_text(), re.MULTILINE))
         wait_for(forecasting, "a forecast")
+        with fetch(places["Board"], timeout=60) as page:
+            assert "Naselle Ridge" in page.read().decode()
         for server in ("Prometheus", "Alertmanager"):
             fetch(f"{places[server]}/-/healthy", timeout=60).close()
         stack.send_signal(signal.SIGINT)  # to it alone, so that it must stop the others
@@ -74,13 +75,19 @@ def feeding(topics):
         clients.close()
 
 
-def test_a_feed_that_is_started_again_continues_after_its_last_hour(broker):
+def test_the_feed_sends_power_and_runs_as_simulated_and_continues_after_its_last_record(broker):
     with Topics(broker.address) as topics:
-        for _ in range(2):
+        for moments in (2, 58):
             with feeding(topics) as feed:
-                feed.send()
-        hours = [hour_of(datetime.fromisoformat(r["time"])) for r in topics.read("observations")]
-    assert [hour - hours[0] for hour in hours] == [0] * 20 + [1] * 20
+                for _ in range(moments):
+                    feed.send()
+        records = topics.read("observations")
+    assert all(record["simulated"] for record in records)
+    assert len({r["station"] for r in records if r.get("kind") == "guidance"}) == 20
+    for station, minutes, fields in (("NAS", 10, {"speed", "power"}), ("BID", 60, {"speed"})):
+        own = [r for r in records if r["station"] == station and fields <= r.keys()]
+        times = [datetime.fromisoformat(r["time"]).timestamp() / 60 for r in own]
+        assert [time - times[0] for time in times] == list(range(0, 600, minutes))
 
 
 def test_the_feed_keeps_out_of_a_topic_with_real_wind(broker):

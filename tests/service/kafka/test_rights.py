@@ -47,6 +47,7 @@ def grant(site, rights):
     ]
     assert not site.admin.create_acls(acls)["failed"]
     wait_for(lambda: site.admin.describe_acls(acls[-1])[0], "the rights")
+    return acls
 
 
 def least(broker, site, **client):
@@ -96,6 +97,19 @@ def test_with_no_right_to_describe_configuration_or_publish_status_it_warns_and_
     assert logged(caplog, "status_unavailable")
     warnings = "".join(found(least(broker, site), Level.WARNING))
     assert "compaction is unchecked" in warnings and "no status is published" in warnings
+
+
+def test_a_worker_whose_right_to_publish_status_is_withdrawn_goes_on(broker, site, caplog):
+    status = ("topic", "<prefix>.status", "Write")
+    grant(site, [right for right in DOCUMENTED if right != status])
+    granted = grant(site, [status])
+    with running(least(broker, site)) as service:
+        service.until(lambda: service.metrics.ready and site.read("status"))
+        site.admin.delete_acls(granted)
+        wait_for(lambda: not site.admin.describe_acls(granted[0])[0], "the withdrawal")
+        use_every_right(site)
+        service.until(lambda: len(site.read("alerts")) == 10, "the alerts")
+    assert logged(caplog, "status_unavailable")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+from tests.kafka import broker  # noqa: F401
