@@ -12,6 +12,7 @@ from streamwind.errors import InputError
 if TYPE_CHECKING:
     from streamwind.network import Run, Station
     from streamwind.readers import Guidance, ReadOptions
+    from streamwind.readers.diagnostics import ReadReport
 
 GuidanceFiles = Annotated[
     list[Path] | None,
@@ -44,13 +45,13 @@ def read_guidance_and_report(
 
 def runs_at(
     stations: "Sequence[Station]", paths: list[Path] | None, delay_hours: float | None
-) -> "tuple[Iterable[Run], list[list[str]]]":
+) -> "tuple[Iterable[Run], tuple[ReadReport, ...]]":
     """The runs of `--guidance`, if any, as they became available; and how each was read."""
     from streamwind.readers import runs_of
 
     if not paths and delay_hours is not None:
         raise InputError("--guidance-delay needs --guidance FILE")
     if not paths:
-        return (), []
+        return (), ()
     guidance = read_guidance_and_report(paths, stations, delay_hours)
-    return runs_of(guidance.table), [report.lines() for report in guidance.reports]
+    return runs_of(guidance.table), guidance.reports

@@ -64,10 +64,15 @@ def replay(
     from streamwind.cli import terminal
     from streamwind.config import load_config, with_cut_out, with_flag
     from streamwind.engine.engine import Engine
-    from streamwind.network import Network
     from streamwind.network.runs import in_order_known
     from streamwind.readers import readings_of, stations_for
-    from streamwind.replay.run import replayed, sources_of, write_files
+    from streamwind.replay.run import (
+        assumptions_behind,
+        replay_network,
+        replayed,
+        sources_of,
+        write_files,
+    )
 
     settings = with_flag(load_config(config), "--model", "models", model)
     settings = with_flag(settings, "--quantiles", "quantiles", quantiles and quantiles.split(","))
@@ -75,15 +80,17 @@ def replay(
     name, stations = settings.network_for(stations)
     observations = read_and_report(paths, options)
     settings, sites = with_cut_out(settings, stations_for(observations, stations), cut_out)
-    network = Network(name, sites)
+    network = replay_network(name, sites)
 
     engine, records = Engine(network, settings), observations.records
     hours = records["time"].dt.ceil("h").nunique()
-    runs, guidance_sources = runs_at(network.stations, guidance, guidance_delay)
+    runs, run_reports = runs_at(network.stations, guidance, guidance_delay)
     known = in_order_known(readings_of(records, network), runs)
     issued = terminal.progress(replayed(engine, known), hours)
-    sources = sources_of(observations, network) + guidance_sources
-    terminal.show_scores(write_files(engine, issued, out, sources), out)
+    sources = sources_of(observations, network) + [report.lines() for report in run_reports]
+    assumptions = assumptions_behind(observations, run_reports)
+    scores = write_files(engine, issued, out, sources, assumptions=assumptions)
+    terminal.show_scores(scores, out, assumptions)
 
 
 def demo(out: Out = Path("demo-output")) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -55,7 +55,7 @@ def show_last_storm(alerts: Path) -> None:
         print(f"  {record['as_of']}  {record['level']:<8} {record['message']}")
 
 
-def show_scores(scores: dict[str, Any], out: Path) -> None:
+def show_scores(scores: dict[str, Any], out: Path, assumptions: Sequence[str] = ()) -> None:
     console = Console(markup=False, highlight=False)
     for table in (_skill_table(scores), _yardstick_table(scores), _turbine_table(scores)):
         if table.row_count:
@@ -67,6 +67,9 @@ def show_scores(scores: dict[str, Any], out: Path) -> None:
         console.print(f"{finding.question} {finding.answer}.", style="bold")
         console.print(finding.detail, end="\n\n")
     console.print(recommendation(scores), end="\n\n")
+    if assumptions:
+        print("These results rest on how the files were read:")
+        print(*(f"  {line}" for line in assumptions), sep="\n", end="\n\n")
     print(f"Wrote {FORECASTS}, {ALERTS} and {SCORES} in {out}")
     print(f"Open {out / REPORT} in a browser for the charts.")
 

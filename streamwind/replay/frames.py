@@ -15,7 +15,7 @@ from streamwind.engine.settings import checked_horizon, checked_settings
 from streamwind.errors import InputError
 from streamwind.models.base import ModelContext
 from streamwind.models.registry import MODELS
-from streamwind.network import Network, Run
+from streamwind.network import Run
 from streamwind.network.runs import in_order_known
 from streamwind.readers import (
     ReadOptions,
@@ -29,7 +29,13 @@ from streamwind.readers import (
 )
 from streamwind.replay.forecast_table import ForecastTable
 from streamwind.replay.rival import Rival
-from streamwind.replay.run import replayed, sources_of, write_files
+from streamwind.replay.run import (
+    assumptions_behind,
+    replay_network,
+    replayed,
+    sources_of,
+    write_files,
+)
 from streamwind.replay.skill import SCORES
 from streamwind.replay.summary import Summary
 
@@ -109,13 +115,15 @@ def replay_frame(
         raise InputError(f"observations must be a pandas frame, not {observations!r:.60}")
     read = read_frame(observations, ReadOptions(**reading))
     given = None if stations is None else as_stations(stations)
-    network = Network("replay", stations_for(read, given))
+    network = replay_network("replay", stations_for(read, given))
     sources = sources_of(read, network)
     runs: Iterable[Run] = ()
+    assumptions = read.assumptions
     if guidance is not None:
         given_runs = guidance if isinstance(guidance, pd.DataFrame) else Path(guidance)
         guided = read_guidance([given_runs], network.stations, guidance_delay)
         runs, sources = runs_of(guided.table), sources + [r.lines() for r in guided.reports]
+        assumptions = assumptions_behind(read, guided.reports)
     context = ModelContext(network, horizon)
     engine = Engine(network, checked, horizon, _rivals(rivals or {}, context))
 
@@ -134,7 +142,7 @@ def replay_frame(
     if out is None:
         summary = _summarise(engine, recorded())
     else:
-        summary = write_files(engine, recorded(), Path(out), sources)
+        summary = write_files(engine, recorded(), Path(out), sources, assumptions=assumptions)
     frame = pa.concat_tables(batches).to_pandas()
     notes = "\n".join(line for lines in sources for line in lines)
     return Replay(frame, _alert_frame(alerts), *_score_frames(summary), summary, notes)

@@ -1,6 +1,7 @@
 """The replay loop, and the files that it writes as it goes."""
 
 import json
+import re
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
@@ -14,9 +15,10 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.pipeline import Pipeline
 from streamwind.errors import InputError
-from streamwind.network import Network, Run
+from streamwind.network import Network, Run, Station
 from streamwind.network.readings import Reading
 from streamwind.readers import Observations
+from streamwind.readers.diagnostics import ReadReport, assumptions_of
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
 from streamwind.replay.report.evidence import Evidence
 from streamwind.replay.summary import Summary
@@ -24,6 +26,18 @@ from streamwind.replay.summary import Summary
 FORECASTS, ALERTS, SCORES = "forecasts.parquet", "alerts.jsonl", "scores.json"
 REPORT = "report.html"
 SCORES_EVERY = 1000  # hours
+# Memory and time grow with the square of a network's stations; this many fit in 4 GB.
+MOST_STATIONS = 2000
+
+
+def replay_network(name: str, stations: Sequence[Station]) -> Network:
+    """Refuses too many stations before anything of their size is made."""
+    if len(stations) > MOST_STATIONS:
+        raise InputError(
+            f"{len(stations):,} stations are more than the {MOST_STATIONS:,} that one replay can "
+            "hold; replay each region apart, with a stations file that lists only its own"
+        )
+    return Network(name, stations)
 
 
 def replayed(engine: Engine, readings: Iterable[Reading | Run]) -> Iterator[Issue | IntervalIssue]:
@@ -40,16 +54,23 @@ def sources_of(observations: Observations, network: Network) -> list[list[str]]:
     return sources
 
 
+def assumptions_behind(observations: Observations, guidance: Iterable[ReadReport]) -> list[str]:
+    """What reading took for granted. A replay's reading options don't reach its guidance."""
+    of_runs = [re.sub(r"; --[\w-]+ sets another", "", line) for line in assumptions_of(guidance)]
+    return observations.assumptions + of_runs
+
+
 def write_files(
     engine: Engine,
     issued: Iterable[Issue | IntervalIssue],
     out: Path,
     sources: Sequence[Sequence[str]] = (),
     caveat: str = "",
+    assumptions: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Write an engine's issues into `out`, and return the scores.
 
-    The report opens with `caveat` and ends with `sources`, such as those of `sources_of`.
+    The report opens with `caveat` and the readers' `assumptions`, and ends with `sources`.
     An interrupted run still leaves whole files for the hours that it reached, but no report.
     """
     summary, evidence = Summary(engine), Evidence(engine)
@@ -82,7 +103,9 @@ def write_files(
     from streamwind.replay.report.page import render  # only the page needs Matplotlib
 
     scores = summary.to_record()
-    page = render(engine, scores, evidence, summary.published.so_far().storms, sources, caveat)
+    page = render(
+        engine, scores, evidence, summary.published.so_far().storms, sources, caveat, assumptions
+    )
     (out / REPORT).write_text(page, "utf-8", errors="replace")
     return scores
 

@@ -28,6 +28,7 @@ def render(
     ten_minute_storms: list[TenMinuteStorm],
     sources: Sequence[Sequence[str]],
     caveat: str,
+    assumptions: Sequence[str] = (),
 ) -> str:
     network, storms = engine.network, evidence.storms.strongest()
     scored = scores["models"][BASELINE]["horizons"]
@@ -36,6 +37,7 @@ def render(
         return template.render(
             version=__version__,
             caveat=caveat,
+            assumptions=assumptions,
             sources=sources,
             network=network,
             settings=engine.settings,
