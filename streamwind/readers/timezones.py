@@ -45,11 +45,10 @@ oficial legale? civile? solare? pacific eastern mountain peninsular brasilia l[s
 LOCAL_WORD = re.compile(
     "|".join([*_LOCAL.split(), *(n for n, east in _HOURS_EAST.items() if east)])
 )
-# Most zones are abbreviated like AKST or NZDT, and so are some words.
+# Zones' abbreviations, in capitals. "EST. 1854" is none, and LT needs more than a name beside it.
 ABBREVIATION = (
-    r"(?<![A-Za-z])(?!(?:LA|TE|LI|EA|WE|GU|PO|DI|HI|G)ST(?![A-Za-z]))"
-    r"(?:[A-Z]{1,2}[SD]T|[CE]ET|MES?Z|LT|MSK|WI(?:B|TA|T)|H[NA][EPRC]|HOA"
-    r"|(?:AR|BR|CL|CO|PE|HK|SG|PH|IC|TR|EA|WA)T)(?![A-Za-z])"
+    r"(?<![A-Za-z])(?:(?:[ABCEHIJKLMNP]|A[CEKW]|[CE]E|NZ|SA)[SD]T|[CE]ET|MES?Z|MSK|WI(?:B|TA|T)"
+    r"|H[NA][EPRC]|HOA|(?:BR|CL|HK|SG|PH|IC|TR)T|LT(?! \w))(?![A-Za-z]|\. ?\d{4})"
 )
 _HOUR, _DAY = 3600, 86400
 # With more lost hours than this in a year, one may fall on the spring's change by chance.

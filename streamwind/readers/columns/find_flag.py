@@ -18,7 +18,8 @@ def flag_column(table: Table, index: int) -> int | None:
         marks = [word for word in title if FLAG.fullmatch(word)]
         if other != index and name.casefold() == f"q{table.names[index].casefold()}":
             named.append(other)
-        if other == index or not marks:
+        # A column called "valid" is as often the time.
+        if other == index or not marks or table.opening(other).mostly(r"\d{4}.{4,}"):
             continue
         flags += 1
         rest = [word for word in title if word not in marks and not _is_filling(word)]

@@ -39,6 +39,8 @@ def names_a_place(name: str) -> bool:
     parts = [word for word in words(name) if not KINDS["filler"].fullmatch(word)]
     naming = [bool(IDENTIFIER.fullmatch(word) or NAME.fullmatch(word)) for word in parts]
     place = [bool(PLACE.fullmatch(word) or KINDS["station"].fullmatch(word)) for word in parts]
+    if {"to", "nearest", "distance"} & {*parts}:
+        return False
     leading = any(place[:1]) and any(word in ("de", "di", "d") for word in words(name))
     return label(name).role != "other" and any(place) and (place[-1] or any(naming) or leading)
 

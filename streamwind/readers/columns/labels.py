@@ -65,12 +65,18 @@ def label(name: str) -> Label:
     if role in (None, "speed") and _is_bearing(text, set(kinds.values())):
         role, rank, rest = "direction", 0, re.sub(_ANGLE, "", rest).strip(" _-.()[]")
     unknown, wind = _unknown_unit(text, unit), bool(_WIND.search(fold(text)))
-    if role in ("speed", "direction") and not wind and any(map(MOVING.fullmatch, words(rest))):
+    if role in ("speed", "direction") and not wind and _is_moving(rest):
         role = "other"
     # DIR (W/m2) is direct radiation.
     if role == "direction" and re.search(r"[a-zA-Z]/[a-zA-Z]", unknown or ""):
         role = "other"
     return Label(role, rank, unit, unknown, rest, "mean" in kinds.values(), wind)
+
+
+def _is_moving(rest: str) -> bool:
+    """`ship speed` and `speed over ground`, but not that of the station Ship Shoal."""
+    said = [word for word in words(rest) if word not in ("over", "through", "s")]
+    return bool(said) and all(map(MOVING.fullmatch, said))
 
 
 def _is_bearing(text: str, kinds: set[str | None]) -> bool:

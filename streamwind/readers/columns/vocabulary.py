@@ -74,7 +74,7 @@ MOVING = _words(
 )
 # Short names of other weather, in reanalyses and archives. A station is hardly ever called so.
 WEATHER = _words(
-    r"""[td]2m? t\d+m t ta tt td ts tx tn tg tm tair tdew tas sst skt dwpt dewp u ur hr hu hum rhum
+    r"""d2m t\d+m t ta tt td ts tx tn tg tm tair tdew tas sst skt dwpt dewp u ur hr hu hum rhum
     q qv\w* p pa pp ps sp slp m?slp? qff qfe qnh baro tp rr prcp ppt sd snow tcc vis ghi dni dhi
     ssrd? swdown glo rad par uv pm\d+ no2? nox o3 so2 co2?"""
 )
@@ -99,7 +99,7 @@ PARAMETER = _words(r"param\w* variable element\w* quantity measure(ment)? metric
 PLACE = _words(
     r"""\w*station(en|s)? sta stat stacj\w* estacio \w*stasjon\w* \w*stelle \w*stoð\w* allomas
     istasyon statia postaja stanica jaam stotis stacija σταθμος станц\w* stasiun tram ort lieu
-    lugar local localita plaats locatie sted plats paikka \w*paikka mesto place airport
+    lugar localita plaats locatie sted plats paikka \w*paikka mesto place airport
     aerodrome icao wmo indicativo idema device logger node 観測所\w* 地点\w* 測站\w* 站名
     台站\w* 지점\w* 관측소\w*"""
 )

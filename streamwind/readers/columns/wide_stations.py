@@ -85,7 +85,10 @@ def _look_alike(names: Collection[str]) -> bool:
     """Codes of one length, or else words; but not a mixture such as `t2m` and `sp`."""
     if len({(len(name), name.isupper()) for name in names}) == 1:
         return True
-    return all(name[0].isupper() or re.match(r"[^\W\d_]{4}|\w+[ _-]\w{3}", name) for name in names)
+    return all(
+        name[0].isupper() or name.isdigit() or re.match(r"[^\W\d_]{4}|\w+[ _-]\w{3}", name)
+        for name in names
+    )
 
 
 def _share_a_level(values: Floats) -> bool:

@@ -79,6 +79,7 @@ def _local_time_in(preamble: str) -> str | None:
     for line in preamble.splitlines():
         # The zone after a time of day is that of the download, which the table needn't share.
         line = re.sub(r"\d:\d\d(:\d\d)? ?([AP]M )?\(?[A-Z]{2,4}\b", "", line)
+        line = re.sub(r"(?i)time[ -]?(series|step|interval)", "", line)
         if names_a_place(re.split("[:=;,\t]", line)[0]) or re.search(r"\b(UTC|GMT)\b", line):
             continue
         if found := re.search(ABBREVIATION, line):

@@ -12,8 +12,9 @@ from streamwind.readers.files.syntax import HOUR
 _ROUNDED_GAP = 270
 # Equal gaps in a row that show a step: so many anywhere, or so many on the step's own grid.
 _LONG_RUN, _SHORT_RUN = 12, 5
-# A slower step is also what lost rows look like. By judgement, chance seldom loses so many in step.
-_FEWEST_LOST = 5
+# A slower step is also what lost rows look like. By judgement it must explain so many of them,
+# and the station's rate of loss must give so few runs like it by chance.
+_FEWEST_LOST, _SELDOM = 5, 0.01
 
 
 def record_lengths(
@@ -79,8 +80,7 @@ class _Runs:
             if not finer:
                 found = own if step == usual else own & likely
             else:
-                lost = (step == HOUR) | (count * (step / finer - 1) >= _FEWEST_LOST)
-                found = own & ((count >= _LONG_RUN) | self.on_grid & repeated & lost)
+                found = own & self._are_no_losses(step, finer)
                 # Lone rows an hour apart, between spells of a finer step, are what is left of it.
                 within = (
                     steady[: own.argmax()].any() and steady[len(own) - own[::-1].argmax() :].any()
@@ -90,6 +90,17 @@ class _Runs:
             steady |= found
             steps += [step] * bool(found.any())
         return steady
+
+    def _are_no_losses(self, step: int, finer: float) -> Bools:
+        """Whether each run, if it is of this step, is too long to be lost rows of a finer one."""
+        lost = self.count * (step / finer - 1)
+        repeated = (self.gap == step) & (self.count > 1)
+        holes = ((self.gap > finer) & ~repeated).sum()
+        whole = self.count[self.gap == finer].sum()
+        share = holes / (holes + whole + 1)
+        by_chance = (holes + whole) * share**lost * (1 - share) ** self.count * finer / step
+        enough = self.on_grid & repeated & ((step == HOUR) | (lost >= _FEWEST_LOST))
+        return (self.count >= _LONG_RUN) | enough & (by_chance < _SELDOM)
 
 
 def _lengths(times: Ints, runs: _Runs, usual: float, stamp: str, finest_known: bool) -> Floats:

@@ -17,15 +17,21 @@ from streamwind.readers.values.preamble import units_of
 from streamwind.readers.values.speeds import BARE, Speeds
 
 ASSUMED = "assumed; --unit sets another"
-_FAHRENHEIT = r"° ?f|deg\w*[ _]?f|fahrenheit|\[f\]|\(f\)|(te?mp|dew|dwp|air ?t)\w*?[ _.(]*f"
-_INCHES = r"in[ _.]?hg|inch(es)?|[(\[]in[)\]]|(rain|precip|baro|pressure)(\w*_|mrel|mabs|m|rate)?in"
-_SYSTEM = r"imperial|unit\w*( system)?\W+(english|us|e|customary)|(english|us|customary)[ _]units?"
-_IMPERIAL = re.compile(rf"(?:{_FAHRENHEIT}|{_INCHES}|{_SYSTEM})(?![a-z])")
+_FAHRENHEIT = (
+    r"° ?f|deg(rees?)?[ _]?f|fahrenheit|[(\[]f[)\]]"
+    r"|(te?mp|dew|dwp|air ?t)(erature|point|pt|in|out|\w*[ _.])?f"
+)
+_SYSTEM = r"unit\w*( system)?\W+(imperial|english|us|e|customary)|(imperial|english|us)[ _]units?"
+# In prose, inches may be a pipe's and Imperial a college.
+_IMPERIAL_LINE = re.compile(rf"(?:{_FAHRENHEIT}|{_SYSTEM}|in[ _.]?hg)(?![a-z])")
+_IMPERIAL_COLUMN = re.compile(
+    r"(imperial|inch(es)?|[(\[]in[)\]]|(rain|precip)(\w*_|rate)?in)(?![a-z])"
+)
 _CELSIUS = re.compile(r"(° ?c|deg\w*[ _]?c|celsius|\(c\)|te?mp\w*?[ _.]*c)(?![a-z])")
 # Typical values that only °F and inches of mercury have, under names that give no unit.
 _IMPERIAL_RANGES = (
     (re.compile(r"(air|out\w*|ambient|hourlydrybulb)?[ _]?temp(erature)?[ _]?(out|air)?"), 50, 125),
-    (re.compile(r"\w*(press(ure)?|baro?(meter)?|alti(meter\w*)?)"), 24, 32),
+    (re.compile(r"\w*(press(ure)?|baro\w*|bar|alti(meter\w*)?)(_in)?"), 24, 32),
 )
 # km/h, mph and knots differ by 15% or more, and a METAR's speed is rounded to a knot.
 _SAME_SPEED = 0.06
@@ -130,19 +136,19 @@ def _imperial_sign(table: Table) -> str | None:
     """A column or a line that is in °F or inches, unless another is in °C."""
     columns = range(min(len(table.names), _SEARCHED_COLUMNS))
     openings = {i: table.opening(i) for i in columns}
-    texts = [*map(table.title, range(len(table.names))), *table.preamble.splitlines()]
-    texts += [cell for row in table.above for cell in row]
+    texts = [*map(table.title, range(len(table.names)))]
     # A cell may carry its unit, as in "41 °F", or name the system that its row is in.
     texts += [
         f"{table.names[i]}: {cells.at(0)}"
         for i, cells in openings.items()
         if cells.mostly(r"[-\d.]+ ?(°? ?F|in|inHg|° ?C)") or "unit" in table.names[i].lower()
     ]
-    plain = {text: fold(text).replace("º", "°") for text in texts}
+    plain = {text: fold(text).replace("º", "°") for text in [*texts, *table.preamble.splitlines()]}
     if any(map(_CELSIUS.search, plain.values())):
         return None
-    if sign := next((text for text in texts if _IMPERIAL.search(plain[text])), None):
-        return sign
+    signs = [text for text in plain if _IMPERIAL_LINE.search(plain[text])]
+    if signs := signs + [text for text in texts if _IMPERIAL_COLUMN.search(plain[text])]:
+        return signs[0]
     for index in columns:
         for pattern, lowest, highest in _IMPERIAL_RANGES:
             if pattern.fullmatch(fold(table.names[index])):

@@ -100,6 +100,10 @@ def test_what_else_moves_is_not_the_wind(read, name):
     assert (result.stations, result.speeds) == (["mast"], [5])
 
 
+def test_a_station_may_be_named_after_what_moves(read):
+    assert read(hourly("time,Ship Shoal speed,Bay speed", "5,6")).stations == ["Bay", "Ship Shoal"]
+
+
 def test_a_bare_speed_on_a_vessel_is_questioned(read, refusal):
     assert "--speed-column" in refusal(hourly("time,speed (kn),wind (m/s)", "12,5"))
     assert "vehicle's" in read(hourly("time,heading,speed", "100,5")).assumptions

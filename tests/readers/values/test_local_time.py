@@ -37,6 +37,7 @@ def test_local_time_in_any_language_draws_a_question(read, refusal, header):
     [
         "Downloaded 2024-04-01 10:00 CET",
         "Station: BST",
+        "Solar time series of Dr LT Smith, EST. 1854",
         "Standard deviation is left out",
         "TEST MAST, EAST SIDE",
         "Local council of Mountain View",

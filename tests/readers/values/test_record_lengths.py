@@ -1,5 +1,6 @@
 import itertools
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -40,6 +41,12 @@ def test_a_change_of_step_off_the_hour_loses_no_hours():
 def test_lost_rows_are_not_a_slower_step():
     frame, _ = logged((10, 6))
     read = read_frame(frame.drop([6, 8, 10, 12, 13, 15, 16]))
+    assert set(read.records["minutes"]) == {10}
+
+
+def test_nor_are_they_where_many_are_lost():
+    frame, _ = logged((10, 2000))
+    read = read_frame(frame[np.random.default_rng(0).random(len(frame)) > 0.4])
     assert set(read.records["minutes"]) == {10}
 
 

@@ -35,6 +35,7 @@ def test_signs_of_american_units_draw_a_question_whose_advice_works(read, refusa
         "time,speed,Temp (°F),Temp (°C)",
         "time,speed,elevation (ft),x",
         "time,speed,temperature,rain_min",
+        "Imperial College, on a 2 inch pipe\ntime,speed,temp_diff,temp_ref",
         "Data in local format, raining\ntime,speed,temp_flag,training",
     ],
 )
