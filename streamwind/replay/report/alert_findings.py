@@ -80,7 +80,9 @@ def recommendation(scores: Record) -> str:
     onsets, noun = published["onsets"], EVENT_NOUNS[published["events"]]
     text = f"For at most {budget}, set warning = {advice['warning']:g}"
     text += f" and watch = {advice['watch']:g}."
-    if onsets:
+    if onsets and not row["warned"]:
+        text = f"Within {budget}, no setting of warning would have paged before any {noun}."
+    elif onsets:
         text += f" A page would have come before {_of(row['warned'], onsets, noun)}"
         text += f" (the speed rule: {row['rule_warned']:,})."
     if advice["thin_evidence"]:
@@ -136,7 +138,7 @@ def _false_pages(scores: Record) -> tuple[str, str]:
         "wind": "the wind did not reach the limit",
         "both": "there was no stop, nor wind at the limit where there is no power,",
     }[published["events"]]
-    group = "farm" if scores["farms"] else "station"
+    group = "farm, or a station in none" if scores["farms"] else "station"
     detail = (
         f"A page is one unbroken spell at warning or above, for a {group}. "
         f"It is false if {nothing} within three hours of it. False warnings stood for "

@@ -26,7 +26,7 @@ from streamwind.models.registry import BASELINE
 from streamwind.replay.report.alert_findings import Record
 
 HALF, THIRD = (4.7, 3.0), (3.2, 2.8)  # of the page's width, in inches
-OFF_THE_CURVE = np.array([(0.9, -0.8), (-0.9, 0.8)])  # it rises to the right
+OFF_THE_CURVE = np.array([(-0.9, 0.8), (0, 1), (0.9, -0.8)])  # it rises, above the rule's
 ROOT_TICKS = (0.0001, 0.0005, 0.002, 0.01, 0.05, 0.2, 0.5)  # far enough apart on a root scale
 MOST_MARKERS = 12  # along a line; with more horizons, only every sixth has one
 YARDSTICK_STYLES: dict[str, dict[str, Any]] = {
@@ -81,8 +81,8 @@ def against_yardsticks(scores: Record, score: str, label: str) -> Markup:
     """Each model's score by horizon beside the raw run's and EMOS's, on the same cases."""
     axes, horizons = new_axes(*HALF), scores["guidance"]["horizons"].values()
     rows = [row["models"] | {"EMOS": row["emos"], "raw run": row["raw"]} for row in horizons]
-    while rows[-1]["EMOS"][score] is None:  # beyond the runs' end
-        rows.pop()
+    cases = np.array([row["cases"] for row in horizons])
+    del rows[np.flatnonzero(2 * cases >= cases.max())[-1] + 1 :]  # few runs reach further
     for name, style in yardstick_styles(scores).items():
         _plot_by_horizon(axes, np.arange(len(rows)) + 1, [row[name][score] for row in rows], style)
     axes.set(ylim=(0, 1.05 * axes.get_ylim()[1]), ylabel="m/s")
