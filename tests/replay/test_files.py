@@ -43,7 +43,7 @@ def out(folder):
 def test_forecasts_have_a_row_for_each_hour_station_model_and_horizon(out):
     table = pd.read_parquet(out / "forecasts.parquet")
     keys = ["issue_time", "valid_time", "station", "model", "horizon"]
-    assert list(table) == [*keys, "status", "mean", "p_cut_out", "q0.05", "q0.5"]
+    assert list(table) == [*keys, "status", "mean", "p_cut_out", "q0.05", "q0.5", "guided"]
     assert len(table) == len(table.drop_duplicates(keys)) == 150 * 5 * 2 * 3
     assert table.notna().all(axis=None)
     assert (table.valid_time - table.issue_time == pd.to_timedelta(table.horizon, "h")).all()
