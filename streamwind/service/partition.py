@@ -172,4 +172,6 @@ class Partition:
                     return
                 self._bytes += sum(map(len, stream.uncommitted.forecasts[before:]))
             self._context.metrics.heartbeat()
+            if stream.uncommitted.alerts and not stream.backfill:
+                self.commit()  # a page must not wait for the refit that may come next
             self.commit_if_full()

@@ -7,7 +7,7 @@ import pytest
 from simulators.drill import Drill
 
 
-@pytest.mark.parametrize("name", ["faults", "fleet", "year"])
+@pytest.mark.parametrize("name", ["farm", "faults", "fleet", "year"])
 def test_a_short_drill_passes(broker, tmp_path, capsys, name):
     drill = Drill(broker, tmp_path, short=True)
     importlib.import_module(f"simulators.{name}").run(drill)

@@ -36,13 +36,20 @@ class Farms:
         self._megawatts = np.array(rated) / 1000
         self._correlation = np.eye(len(network))
         self._scores: dict[str, Floats] = {}
+        self._newest: dict[str, tuple[bytes, FarmRisk]] = {}  # a storm's alerts ask for the same
 
     def correlate(self, correlation: Floats) -> None:
-        self._correlation, self._scores = correlation, {}
+        self._correlation, self._scores, self._newest = correlation, {}, {}
 
     def risk(self, farm: str, chance: Floats) -> FarmRisk:
         """`chance` is that of every station of the network."""
-        chance, megawatts = chance[self.members[farm]], self._megawatts[self.members[farm]]
+        own = chance[self.members[farm]]
+        if farm not in self._newest or self._newest[farm][0] != own.tobytes():
+            self._newest[farm] = own.tobytes(), self._add_up(farm, own)
+        return self._newest[farm][1]
+
+    def _add_up(self, farm: str, chance: Floats) -> FarmRisk:
+        megawatts = self._megawatts[self.members[farm]]
         rated, megawatts = np.isfinite(megawatts).any(), np.nan_to_num(megawatts)
         any_stop, high = min(chance.sum(), 1), 0.0
         if any_stop >= NEGLIGIBLE:
