@@ -85,7 +85,7 @@ def skill() -> None:
         )
         table = recipe[["n", "crps", "crps_ratio", "cover90", "over_q99"]]
         table = table.assign(crps_to_emos=emos["crps_ratio"], twcrps_to_emos=emos["twcrps_ratio"])
-        print(dataset, table.round(3), sep="\n")
+        print(dataset, table.round(3).to_string(), sep="\n")
         report("worst CRPS against the prototype", recipe["crps_ratio"].max(), at_most=1)
         sys.stdout.flush()
 

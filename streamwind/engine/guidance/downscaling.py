@@ -25,7 +25,7 @@ from streamwind.network import Network
 REACH = 3  # hours either side that tell of a front's timing
 
 # All tuned, like the inputs' scales and the ridge's precisions.
-HALF_LIFE = 3000  # hours
+HALF_LIFE = 1500  # hours
 TYPICAL_SPEED = 7.0  # m/s
 HUBER = 3.0  # expected errors
 GAP_WEIGHT = 0.3  # an interpolated hour's variance grows by this share for each hour from a step

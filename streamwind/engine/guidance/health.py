@@ -24,8 +24,8 @@ CHANGED_AFTER = 96  # hours of being set aside, after which a feed is learned af
 
 # Each test's values at which confidence begins to fall, and at which it is gone.
 HOUR_RATIO = 10, 16  # this hour's excess of the guidance, over the usual error
-HOURS_RATIO = 3, 5  # the last hours'
-EVIDENCE = 15, 45  # the cumulative sum, which stops at the latter
+HOURS_RATIO = 4, 6  # the last hours'
+EVIDENCE = 30, 60  # the cumulative sum, which stops at the latter
 WEEK_RATIO = 1.4, 2  # the last week's over the best that the feed has kept up
 SHARE_OF_MEANS = 0.9, 1  # the usual error over that of the station's mean speed
 SUSPECT_TRUST = 0.5

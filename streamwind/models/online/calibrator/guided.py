@@ -38,7 +38,7 @@ class GuidedStage(Stateful):
         self._ahead = np.arange(1, horizons + 1)
         shape = horizons, stations
         self.centre = PooledRidge(
-            guided_inputs.CENTRE, *shape, local=2000, pooled=800, half_life=HALF_LIFE
+            guided_inputs.CENTRE, *shape, local=1000, pooled=400, half_life=HALF_LIFE
         )
         self.spread = PooledRidge(
             guided_inputs.SPREAD, *shape, local=1000, pooled=400, half_life=HALF_LIFE
