@@ -11,9 +11,12 @@ from streamwind.network.readings import INTERVAL
 from streamwind.state import State, StationMoves
 
 SILENT_AFTER = 3  # missed hours
-# A level ends when its probability falls below this share of what raised it. Between hours the
-# next look is only ten minutes away, and a wider band cost more false time than a speed rule has.
-DEADBAND, TEN_MINUTE_DEADBAND = 0.5, 0.8
+# A level ends when its probability falls below this share of what raised it, so that one storm
+# makes one page.
+DEADBAND = 0.5
+# On ten-minute wind a slight chance lingers for hours, and holding a level on it cost more false
+# time than a speed rule has. So under this chance the band is narrow.
+SLIGHT_CHANCE, NARROW_DEADBAND = 0.08, 0.8
 LULL = 60  # minutes of ten-minute means below restart, which end a cut-out
 REMEMBERED_CAUSES = 18  # three hours of ten-minute records, which is as long as they are amended
 
@@ -49,7 +52,7 @@ class Levels:
         for station in np.flatnonzero(reached):
             self._note_cause(station, 60 * int(self._seen_hour[station]))
         self.probability = np.where(followed, self.probability, chance)
-        levels = np.where(stopped | reached, Level.CUT_OUT, self._risk(DEADBAND))
+        levels = np.where(stopped | reached, Level.CUT_OUT, self._risk(hourly=True))
 
         # A sensor that dies in a storm hides no danger, and silence is never "clear".
         self._latch(heard, levels)
@@ -65,7 +68,7 @@ class Levels:
         calm_since = np.where(stormy, np.inf, np.minimum(self._calm_since, end))
         self._calm_since = np.where(heard, calm_since, self._calm_since)
         stopped = (self.levels == Level.CUT_OUT) & (end + INTERVAL - self._calm_since < LULL)
-        levels = np.where(stopped, Level.CUT_OUT, self._risk(TEN_MINUTE_DEADBAND))
+        levels = np.where(stopped, Level.CUT_OUT, self._risk(hourly=False))
         self._latch(heard, levels)
         # Without a new reading a level may rise, with the neighbours, but not fall.
         self.levels = np.where(heard, levels, np.maximum(self.levels, followed * levels))
@@ -129,14 +132,18 @@ class Levels:
     def _latch(self, heard: Bools, levels: Ints) -> None:
         self._latched = np.where(heard, levels * (levels >= Level.WARNING), self._latched)
 
-    def _risk(self, deadband: float) -> Ints:
+    def _risk(self, hourly: bool) -> Ints:
         risk = np.full(len(self.levels), Level.CLEAR)
-        if self.probability.max() >= deadband * self._starts[Level.WATCH]:
+        if self.probability.max() >= DEADBAND * self._starts[Level.WATCH]:
+            holds = highest_held(self.probability, hourly)
             for level, start in self._starts.items():
-                risk[self.probability >= np.where(self.levels >= level, deadband, 1) * start] = (
-                    level
-                )
+                risk[np.where(self.levels >= level, holds, self.probability) >= start] = level
         return risk
+
+
+def highest_held(chance: Floats, hourly: Bools | bool) -> Floats:
+    """The highest setting of a level that this chance keeps standing."""
+    return chance / np.where(hourly | (chance >= SLIGHT_CHANCE), DEADBAND, NARROW_DEADBAND)
 
 
 def believable_gust(gust: Floats, speed: Floats) -> Floats:

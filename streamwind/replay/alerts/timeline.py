@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.engine.alerts.alert import Level
-from streamwind.engine.alerts.levels import DEADBAND, TEN_MINUTE_DEADBAND
+from streamwind.engine.alerts.levels import highest_held
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.network.readings import INTERVAL, PER_HOUR
 
@@ -139,8 +139,7 @@ def _held(cells: Cells, before: Floats) -> Floats:
     """
     cut_out = cells["level"] == Level.CUT_OUT
     low = np.where(cut_out, 1, cells["chance"])
-    deadband = np.where(cells["hourly"], DEADBAND, TEN_MINUTE_DEADBAND)
-    high = np.where(np.isnan(cells["speed"]), np.inf, low / deadband)
+    high = np.where(np.isnan(cells["speed"]), np.inf, highest_held(low, cells["hourly"]))
     step = 1
     while step < len(low):
         bounds = low[step:], high[step:]
