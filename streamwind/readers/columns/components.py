@@ -13,7 +13,7 @@ _AXES = (
     ("[uvw]x", "[uvw]y"),
     (r"eastwards?|zonale?", r"northwards?|meridi[oe]n\w*"),
 )
-# These name a boom or a station as often, and so need "wind" and one more sign.
+# These name a boom or a station as often, and so need "wind", and beside "speed" one more sign.
 _LOOSE_AXES = (("x", "y"), ("e|east|ew|we|ost|est", "n|north|ns|sn|nord"))
 _COMPONENT = re.compile(r"[ck]ompo[ns]\w*|comp|vector|vec")
 
@@ -32,7 +32,7 @@ def component_pairs(table: Table, free: Iterable[int]) -> dict[tuple[int, int], 
             about = label(" ".join(plain))
             if about.role in ("other", "gust", "direction") or "water" in rest:
                 continue
-            named = len(plain) < len(rest) or (axes[0] == "x" and about.rank < 2)
+            named = len(plain) < len(rest) or about.rank < 2
             if axes in _AXES or (about.wind and (named or is_signed(table, pair))):
                 pairs[pair] = _station_in(table.names[pair[0]], words(about.rest))
     return pairs

@@ -99,7 +99,12 @@ class WindSearch:
             return []
         if len(pairs) == 1:
             ((east, north),) = pairs
-            return [WindColumns(east, gust=self._gust(east), northward=north)]
+            doubt = None
+            if not is_signed(table, (east, north)):
+                doubt = (
+                    f"{self._names([east, north])} are read as components, though never negative"
+                )
+            return [WindColumns(east, gust=self._gust(east), northward=north, doubt=doubt)]
         if (
             not self._long
             and len({*pairs.values()}) == len(pairs)

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from streamwind.network.units import Unit, find_unit
 from streamwind.readers.columns.vocabulary import IDENTIFIER, KINDS, MOVING, NAME, SENSOR
+from streamwind.readers.files.table import Table
+from streamwind.readers.providers.provider import Provider
 
 _UPPER = "A-ZÀ-ÖØ-ÞĄĆČĘĚĞİŁŃŘŚŞŠŹŻŽ"
 _LOWER = rf"[^\W\d_{_UPPER}]"
@@ -130,6 +132,21 @@ def _unknown_unit(text: str, unit: Unit | None) -> str | None:
         ) or re.search(r"\w/\w", inside):
             return str(inside)
     return None
+
+
+def column_labels(table: Table, provider: Provider) -> list[Label]:
+    """By each column's name, what stands under that, and its provider's words."""
+    labels = []
+    for index, name in enumerate(table.names):
+        below = "".join(f" ({text})" for text in table.subtitles.get(index, ()) if text)
+        found, plain = label(name + below), label(name)
+        if name in provider.columns:
+            known = label(provider.columns[name])
+            found = replace(known, unit=found.unit or known.unit)
+        elif plain.role not in (None, "speed", "direction", "gust"):
+            found = plain
+        labels.append(found)
+    return labels
 
 
 def height_of(found: Label) -> float | None:

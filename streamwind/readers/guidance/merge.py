@@ -9,6 +9,7 @@ from streamwind.errors import InputError
 from streamwind.network import Station
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.guidance.steps import COLUMNS, TIMES, VALUES, Steps
+from streamwind.readers.values.identifiers import lookalike_warning
 
 _RUN = ["run_time", "station"]
 _STEP = [*_RUN, "time"]
@@ -30,6 +31,9 @@ def merge_steps(parts: Sequence[Steps], stations: Sequence[Station] | None) -> p
 
     rows = without(rows["speed"].isna(), "with no speed")
     rows = without(rows["time"] < rows["run_time"], "from before their run began")
+    listed = [station.id for station in stations or ()]
+    if warning := lookalike_warning([*listed, *rows["station"].unique()]):
+        reports[0].warn(warning)
     if stations is not None and len(rows):
         rows = without(~_listed(rows["station"], stations), "of stations that are not listed")
     # What was known first stands. Of two values known at once, the later row is the correction.

@@ -1,7 +1,7 @@
 """One table, read into records of wind in UTC and m/s. Each row is kept or accounted for."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -18,14 +18,13 @@ from streamwind.readers.columns.find_station import (
 )
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindColumns, WindSearch
-from streamwind.readers.columns.labels import Label, label
+from streamwind.readers.columns.labels import column_labels
 from streamwind.readers.columns.pivot import pivot_parameters
 from streamwind.readers.columns.stacked_header import join_header_lines
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.catalogue import GENERAL, heading, recognise
-from streamwind.readers.providers.provider import Provider
 from streamwind.readers.values.coordinates import stations_in_columns, stations_in_heading
 from streamwind.readers.values.identifiers import joined_station_codes, tidy_name
 from streamwind.readers.values.kilowatts import read_power
@@ -79,7 +78,7 @@ class _Parser:
             table = provider.unpack(table)
         else:
             table = pivot_parameters(join_header_lines(table, report), report)
-        self._table, self._labels = table, (labels := _labels(table, provider))
+        self._table, self._labels = table, (labels := column_labels(table, provider))
 
         column = named_station_column(labels)
         chosen = (options.speed_column, options.direction_column, options.station_column)
@@ -244,17 +243,3 @@ def _rows(columns: dict[str, Any], kept: Bools) -> pd.DataFrame:
         for name in columns:
             columns[name] = columns[name][kept]
     return pd.DataFrame(columns, copy=False)
-
-
-def _labels(table: Table, provider: Provider) -> list[Label]:
-    labels = []
-    for index, name in enumerate(table.names):
-        below = "".join(f" ({text})" for text in table.subtitles.get(index, ()) if text)
-        found, plain = label(name + below), label(name)
-        if name in provider.columns:
-            known = label(provider.columns[name])
-            found = replace(known, unit=found.unit or known.unit)
-        elif plain.role not in (None, "speed", "direction", "gust"):
-            found = plain
-        labels.append(found)
-    return labels

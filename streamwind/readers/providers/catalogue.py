@@ -165,6 +165,13 @@ PROVIDERS = (
         {"usUnits": "unit"},
         unit_codes={"1": "mph", "16": "km/h", "17": "m/s"},
     ),
+    # The WMO's code table 1855.
+    Provider(
+        "SYNOP",
+        r"^columns: (?=.*\bff\b).*\biw\b",
+        {"iw": "unit"},
+        unit_codes={"0": "m/s", "1": "m/s", "3": "kn", "4": "kn"},
+    ),
     Provider(
         "Open-Meteo",
         r"^utc_offset_seconds: ",

@@ -68,7 +68,7 @@ def read_optional_columns(table: Table, taken: set[int], latitudes: Cells) -> Co
     columns: Columns = {}
     free = [index for index in range(len(table.names)) if index not in taken]
     for index in free:
-        name, title = table.names[index], _title(table, index)
+        name, title = table.names[index], table.title(index)
         patterns = _HEIGHTS | _SPEEDS | _TEXTS
         key = next((key for key, pattern in patterns.items() if _is(name, pattern)), None)
         if key is None:
@@ -104,10 +104,6 @@ def read_optional_columns(table: Table, taken: set[int], latitudes: Cells) -> Co
     return columns
 
 
-def _title(table: Table, index: int) -> str:
-    return " ".join([table.names[index], *table.subtitles.get(index, ())])
-
-
 def _is(name: str, pattern: str) -> bool:
     plain = "".join(words(re.split(r"[(\[]", name)[0])) + (find_power_unit(name) or "").lower()
     return bool(re.fullmatch(f"({pattern}){_UNIT}([km]?w)?", plain))
@@ -130,14 +126,14 @@ def _farms(table: Table, index: int) -> list[str | None]:
 
 def _is_another_capacity(table: Table, index: int) -> bool:
     """A bare "capacity" may be of anything, and is a rating only if it holds numbers."""
-    title = _title(table, index)
+    title = table.title(index)
     if words(title)[0] != "capacity" or find_power_unit(title):
         return False
     return bool(OTHER_UNIT.search(title)) or not table.cells(index).mostly(r"[\d., ]+([kM]?W)?")
 
 
 def _rated_powers(table: Table, index: int, latitudes: Cells, hubs: Floats) -> Floats:
-    cells, title = table.cells(index), _title(table, index)
+    cells, title = table.cells(index), table.title(index)
     name, unit = quoted(table.names[index]), find_power_unit(title)
     if other := OTHER_UNIT.search(title):
         raise InputError(f"column {name} is in {quoted(other[0])}, not W, kW or MW")

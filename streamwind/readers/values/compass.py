@@ -64,8 +64,8 @@ def read_directions(
         report.note("direction", f"in {unit}")
     degrees = _degrees(numbers, unit or "degrees")
     if _is_signed(degrees):
-        # Whole degrees pass through −1, −9 and −99 too, but no more often than their neighbours.
-        code = np.isin(degrees, _CODES) & (counts >= _CODES_SHARE * counts.sum())
+        # Whole degrees pass through −99 too, but no more often than through its neighbours.
+        code = (np.trunc(degrees) == -99) & (counts >= _CODES_SHARE * counts.sum())
         degrees = np.where((degrees >= -180) & (degrees < 0) & ~code, degrees + 360, degrees)
         report.assume("direction", "negative angles are counted back from north")
     elif len(np.unique(degrees[(degrees > 360) & (degrees <= 540)])) >= _FEWEST_VALUES:

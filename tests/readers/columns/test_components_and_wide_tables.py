@@ -35,6 +35,12 @@ def test_components_keep_their_unit_their_codes_and_their_stations(read):
     assert (result.stations, result.speeds) == (["Hill", "Pier"], [5, 10])
 
 
+def test_components_that_are_never_negative_draw_a_warning(read):
+    result = read(hourly("time,wind_east,wind_north", "3,4"))
+    assert result.speeds == [5]
+    assert "never negative" in result.assumptions
+
+
 def test_a_speed_is_preferred_to_components(read):
     assert read(hourly("time,u10,v10,wind_speed", "3,4,5.5")).speeds == [5.5]
 

@@ -3,7 +3,7 @@ import logging
 import pytest
 
 from streamwind.network import Station
-from streamwind.readers import read_observations, stations_for
+from streamwind.readers import read_guidance, read_observations, stations_for
 from tests.readers.samples import hourly
 
 JANUARY, FEBRUARY = "2024-01-31 20:00", "2024-02-01 00:00"
@@ -101,6 +101,12 @@ def test_a_second_height_at_one_station_draws_a_question_whose_advice_works(read
     text = "\n".join(["time,station,height,speed", *lines])
     assert "--station-column 'station,COLUMN'" in refusal(text)
     assert read(text, station_column="station,height").stations[5:7] == ["F 10", "F 3"]
+
+
+def test_guidance_for_a_name_in_another_case_draws_a_warning(save):
+    text = hourly("time,station,speed,run_time", *(f"{n},5,2024-03-15 00:00" for n in ("ath", "B")))
+    guidance = read_guidance([save(text)], [Station("ATH", 0, 0), Station("B", 0, 1)], 4)
+    assert "'ATH' and 'ath'" in guidance.reports[0].assumptions[-1]
 
 
 def test_names_that_differ_only_in_case_draw_a_warning(read, save, caplog):

@@ -74,6 +74,10 @@ def test_a_providers_code_gives_the_unit(read, code, speed):
     assert read(f"dateTime,usUnits,windSpeed\n1710507600,{code},36\n").speeds == [speed]
 
 
+def test_so_does_a_synops_indicator(read):
+    assert read(hourly("time,iw,ff", "4,10", "1,10")).speeds == [5.14, 10]
+
+
 def test_a_providers_usual_unit_yields_to_the_option(read):
     text = hourly("UTC_DATE,CLIMATE_IDENTIFIER,WIND_DIRECTION,WIND_SPEED", "7,9,18")
     assert (read(text).speeds, read(text).directions) == ([5], [90])
@@ -91,3 +95,23 @@ def test_one_speed_in_two_units_needs_no_choice(read):
 
 def test_beaufort_is_not_offered_an_option_that_would_fail(refusal):
     assert "--unit" not in refusal(hourly("time,speed (Bft)", 5))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("timestamp,source_id,wind_speed,wind_gust_direction", "7,18,90"),
+        ("obsTimeUtc,winddirAvg,metric.windspeedAvg", "90,18"),
+    ],
+)
+def test_a_layout_that_comes_in_km_an_hour_is_read_so_and_says_it(read, header, row):
+    result = read(hourly(header, row))
+    assert result.speeds == [5]
+    assert "km/h (assumed" in result.assumptions
+
+
+def test_a_layout_that_comes_in_several_units_draws_a_question(read, refusal):
+    text = hourly("datetime,feelslike,windspeed,winddir", "3,18,90")
+    assert "--timezone" in refusal(text)
+    assert "--unit" in refusal(text, timezone="UTC")
+    assert read(text, timezone="UTC", unit="km/h").speeds == [5]
