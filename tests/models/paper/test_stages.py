@@ -8,7 +8,7 @@ from streamwind.inla.errors import FitError
 from streamwind.inla.fit import fit
 from streamwind.inla.likelihoods import Gamma, GeneralisedPareto
 from streamwind.models.base import Status
-from streamwind.models.paper import stage
+from streamwind.models.paper import warm_start
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
 from tests.models.paper.examples import BOTH, Run, medians, quantiles, wind
@@ -22,7 +22,7 @@ def fail_when(monkeypatch, condition):
             raise FitError("broken on purpose")
         return fit(model, start, *rest)
 
-    monkeypatch.setattr(stage, "fit", failing)
+    monkeypatch.setattr(warm_start, "fit", failing)
 
 
 def fallbacks(prediction):
