@@ -11,7 +11,14 @@ import pyarrow.compute as pc
 
 from streamwind.readers.diagnostics import NoWindError
 from streamwind.readers.files.cells import NUMBER
-from streamwind.readers.files.grid import SEPARATORS, Grid, split_blocks, split_cells, stack_grids
+from streamwind.readers.files.grid import (
+    SEPARATORS,
+    EvenBlock,
+    Grid,
+    split_blocks,
+    split_cells,
+    stack_grids,
+)
 from streamwind.readers.files.syntax import DATE
 from streamwind.readers.files.table import Table
 
@@ -44,7 +51,7 @@ class Header:
 HeaderFinder = Callable[[list[Row]], Header | None]
 
 
-def text_table(lines: pa.Array, find: HeaderFinder, more: Iterable[pa.Array] = ()) -> Table:
+def text_table(lines: pa.Array, find: HeaderFinder, more: Iterable[str] = ()) -> Table:
     """The table under the separator that reads the top best. `more` are further `line_blocks`."""
     top = pc.utf8_slice_codeunits(lines[:SEARCHED_LINES], 0, _SEARCHED_WIDTH)
     top = top[: int((pc.utf8_length(top).to_numpy().cumsum() <= _SEARCHED_CHARACTERS).sum())]
@@ -61,8 +68,9 @@ def text_table(lines: pa.Array, find: HeaderFinder, more: Iterable[pa.Array] = (
         raise NoWindError(f"no table of data was found in its first {SEARCHED_LINES:,} lines")
     separator = max(scores, key=lambda separator: scores[separator][0])
     kind = f"text separated by {SEPARATORS[separator]}"
-    grids, header = split_blocks(chain([lines], more), separator), scores[separator][1]
-    rows = next(grids)
+    rows, header = split_cells(lines, separator), scores[separator][1]
+    width = len(rows.cells[header.first_data if header.row is None else header.row])
+    grids = split_blocks(more, separator, width, len(lines) - 1)
     above = top[: rows.lines[header.first_data if header.row is None else header.row] - 1]
     # Between spaces an empty cell leaves no trace, so a short row's cells may have moved.
     return grid_table(kind, rows, header, not separator.startswith(" "), grids, above.to_pylist())
@@ -73,7 +81,7 @@ def grid_table(
     rows: Grid,
     header: Header,
     padded: bool = True,
-    more: Iterable[Grid] = (),
+    more: Iterable[Grid | EvenBlock] = (),
     preamble: list[str] | None = None,
 ) -> Table:
     """`rows` hold the header, and `more` follow them. `preamble` is the text above it."""
@@ -98,9 +106,10 @@ def grid_table(
         preamble = ["\t".join(row) for row in top[: start if header.row is None else header.row]]
     last: list[Row] = []
 
-    def grids() -> Iterator[Grid]:
+    def grids() -> Iterator[Grid | EvenBlock]:
         for grid in chain([rows.below(start)], more):
-            last.extend(grid.cells[-_MOST_FOOTNOTES:].to_pylist())
+            if isinstance(grid, Grid):
+                last.extend(grid.cells[-_MOST_FOOTNOTES:].to_pylist())
             yield grid
 
     table = stack_grids(kind, names, grids(), padded)

@@ -64,7 +64,7 @@ def _text(blocks: Iterator[str], file_name: str, find: HeaderFinder) -> Table:
     if is_raw_metar(top):
         return metar_table(split_lines("".join(blocks)).to_pylist(), file_name)
     lines = line_blocks(blocks)
-    return text_table(next(lines), find, lines)
+    return text_table(split_lines(next(lines)), find, lines)
 
 
 def _parquet(data: bytes) -> Table:

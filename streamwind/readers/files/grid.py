@@ -11,6 +11,7 @@ from typing import Self
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
 
 from streamwind.arrays import Ints
 from streamwind.readers.files.table import Table
@@ -61,7 +62,17 @@ class Grid:
         return replace(self, cells=self.cells[count:], lines=self.lines[count:])
 
 
-def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool = True) -> Table:
+@dataclass(frozen=True)
+class EvenBlock:
+    """Rows that are all as wide as the header, by column."""
+
+    columns: list[pa.Array]
+    lines: Ints
+
+
+def stack_grids(
+    kind: str, names: list[str], grids: Iterable[Grid | EvenBlock], padded: bool = True
+) -> Table:
     """One table of a file's blocks. Short rows are `padded` with empty cells, or else dropped.
 
     Only a block's distinct texts are kept, so the table is smaller than its file.
@@ -69,6 +80,11 @@ def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool
     chunks: list[list[pa.Array]] = [[] for _ in names]
     kept, too_long, too_short = [], [], []
     for grid in grids:
+        if isinstance(grid, EvenBlock):
+            kept.append(grid.lines.astype(np.int32))
+            for column_chunks, encoded in zip(chunks, grid.columns, strict=True):
+                column_chunks.append(encoded)
+            continue
         offsets, values = grid.cells.offsets.to_numpy(), grid.cells.values
         first, widths, lines = offsets[:-1], np.diff(offsets), grid.lines.astype(np.int32)
         long = widths > len(names)
@@ -101,14 +117,14 @@ def stack_grids(kind: str, names: list[str], grids: Iterable[Grid], padded: bool
     return Table(kind, names, column, np.concatenate(kept), broken=broken)
 
 
-def line_blocks(blocks: Iterable[str]) -> Iterator[pa.Array]:
-    """Blocks of text as blocks of whole lines. Each but the file's last ends in an empty one."""
+def line_blocks(blocks: Iterable[str]) -> Iterator[str]:
+    """Blocks of text, cut again so that each ends with a whole line."""
     held = ""
     for block, following in pairwise(chain(blocks, [None])):
         text = held + (block or "")
         cut = len(text) if following is None else _end_of_last_row(text)
         if cut:
-            yield split_lines(text[:cut])
+            yield text[:cut]
         held = text[cut:]
 
 
@@ -132,13 +148,37 @@ def split_lines(text: str) -> pa.Array:
     return pc.split_pattern(pa.array([text], kind), "\n").values
 
 
-def split_blocks(blocks: Iterable[pa.Array], separator: str) -> Iterator[Grid]:
-    """The rows of `line_blocks`, numbered through the file."""
-    before = 0
-    for lines in blocks:
-        grid = split_cells(lines, separator)
-        yield replace(grid, lines=grid.lines + before)
-        before += len(lines) - 1
+def split_blocks(
+    blocks: Iterable[str], separator: str, width: int, before: int
+) -> Iterator[Grid | EvenBlock]:
+    """The rows of the `line_blocks` that follow `before` lines. The last may hold footnotes."""
+    for text, following in pairwise(chain(blocks, [None])):
+        if following and (columns := _even_columns(text or "", separator, width)):
+            yield EvenBlock(columns, before + 1 + np.arange(len(columns[0])))
+            before += len(columns[0])
+        else:
+            grid = split_cells(lines := split_lines(text or ""), separator)
+            yield replace(grid, lines=grid.lines + before)
+            before += len(lines) - 1
+
+
+def _even_columns(text: str, separator: str, width: int) -> list[pa.Array] | None:
+    """A short cut for a block with no quote and no ragged or empty row."""
+    if '"' in text or separator.startswith(" "):
+        return None
+    data, names = text.encode(), [str(index) for index in range(width)]
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+            arrow_csv.ParseOptions(delimiter=separator, quote_char=False, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, _ENCODED)),
+        )
+    except pa.ArrowInvalid:
+        return None
+    columns = [column.combine_chunks() for column in table.columns]
+    blanks = (pc.equal(pc.utf8_trim_whitespace(each.dictionary), "") for each in columns)
+    return None if all(pc.any(blank).as_py() for blank in blanks) else columns
 
 
 def split_cells(lines: pa.Array, separator: str) -> Grid:

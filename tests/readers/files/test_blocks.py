@@ -19,3 +19,15 @@ def test_a_file_reads_the_same_wherever_its_blocks_end(read, monkeypatch, end, e
         monkeypatch.setattr(charsets, "BLOCK", size)
         parts = read(content)
         assert (parts.table.equals(whole.table), parts.report) == (True, whole.report)
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
+def test_the_short_cut_for_even_blocks_changes_nothing(read, monkeypatch, end):
+    rows = [f"{'NA' if n % 2 else ' 007'},{'' if n % 17 == 5 else n % 30}," for n in range(200)]
+    rows[60], rows[90] = "A,5,x,too long", "A,7"
+    lines = hourly("time,station,speed,note", *rows).split("\n")
+    lines[120:120], lines[160:160] = [""], [" ,,,"]
+    whole = read(text := end.join(lines))
+    monkeypatch.setattr(charsets, "BLOCK", 300)
+    parts = read(text)
+    assert (parts.table.equals(whole.table), parts.report) == (True, whole.report)
