@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -26,7 +26,7 @@ from streamwind.errors import InputError
 from streamwind.fetch.settings import GuidanceSettings
 from streamwind.network import Network, Station
 from streamwind.readers import decode_text, read_stations
-from streamwind.service.settings import ServiceSettings
+from streamwind.service.settings import ServiceSettings, SourceSettings
 
 PREFIX, NESTING = "STREAMWIND_", "__"
 _TYPO_LIKENESS = 0.8  # difflib's ratio; a five-letter key with one letter wrong just reaches it
@@ -142,7 +142,7 @@ def _override_from_environment(keys: dict[str, Any]) -> dict[tuple[str, ...], st
                 table[place[-1]] = {}
             table = table[place[-1]]
         table[key] = text
-        if text.startswith("[") and tables != ["kafka", "client"]:
+        if text.startswith("[") and tables != ["kafka", "client"] and tables[:1] != ["sources"]:
             with suppress(ValueError):
                 table[key] = json.loads(text)
         variables[*place, key] = variable
@@ -176,7 +176,7 @@ def _keys(table: type[BaseModel], near: list[str], prefix: str = "") -> list[str
         found.append(prefix + name)
         if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel):
             found += _keys(field.annotation, near, f"{prefix}{name}.")
-        elif field.annotation == dict[str, NetworkFiles]:
-            network = near[1] if near[:1] == [name] and near[1:] else "NAME"
-            found += _keys(NetworkFiles, near, f"{name}.{network}.")
+        elif field.annotation in (dict[str, NetworkFiles], dict[str, SourceSettings]):
+            chosen = near[1] if near[:1] == [name] and near[1:] else "NAME"
+            found += _keys(get_args(field.annotation)[1], near, f"{name}.{chosen}.")
     return sorted(found, key=lambda key: key.split(".")[:-1] == near)

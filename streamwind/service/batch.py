@@ -22,13 +22,13 @@ class Batch:
     records: list[Outgoing] = field(default_factory=list)
     tombstones: int = 0
     lost: int = 0
-    _forwarded: int = 0
+    forwarded: int = 0
     _dead_letters: Counter[Reason] = field(default_factory=Counter)
     _collected: list[tuple[NetworkStream, Uncommitted]] = field(default_factory=list)
 
     def dead_letter(self, reason: Reason, detail: str, origin: State) -> None:
         if not self._dead_letters[reason]:
-            place = {key: origin[key] for key in ("partition", "offset")}
+            place = {key: origin[key] for key in ("topic", "partition", "offset")}
             action = f"mend the producer; {self.topics.dead_letters} has every refused record"
             logs.warning("dead_letter", detail, action, reason=reason, **place)
         self._dead_letters[reason] += 1
@@ -36,7 +36,7 @@ class Batch:
         self.records.append(Outgoing(self.topics.dead_letters, reason.encode(), letter))
 
     def forward(self, value: bytes, network: str, partition: int) -> None:
-        self._forwarded += 1
+        self.forwarded += 1
         self.records.append(Outgoing(self.topics.observations, network.encode(), value, partition))
 
     def collect(self, stream: NetworkStream) -> None:
@@ -50,7 +50,7 @@ class Batch:
 
     def report(self, metrics: Metrics) -> None:
         """Only after the commit, so that work which is done again is counted once."""
-        metrics.forwarded.inc(self._forwarded)
+        metrics.forwarded.inc(self.forwarded)
         metrics.tombstones.inc(self.tombstones)
         metrics.lost.inc(self.lost)
         for reason, count in self._dead_letters.items():

@@ -31,12 +31,22 @@ class Job:
                 f"a forecast record could take {size:,} bytes, and Kafka's limit is {limit:,}; "
                 "lower samples, sample_hours or the number of quantiles"
             )
+        for name, source in self.service.sources.items():
+            if source.network not in (None, *self.networks):
+                known = ", ".join(self.networks)
+                raise InputError(f"sources.{name}.network: {source.network!r} is not among {known}")
+            if source.topic in (*self.topics.names, self.topics.status):
+                raise InputError(f"sources.{name}.topic: {source.topic} is the service's own")
         for name, network in self.networks.items():
             if len(network) > MAX_STATIONS:
                 raise InputError(
                     f"network {name!r} has {len(network):,} stations and the limit is "
                     f"{MAX_STATIONS}; split it into several networks, which also spreads the work"
                 )
+
+    @property
+    def source_topics(self) -> list[str]:
+        return [source.topic for source in self.service.sources.values()]
 
     @property
     def topics(self) -> Topics:

@@ -1,27 +1,25 @@
-"""One partition of observations: where each record goes, and when a transaction is due."""
+"""One partition of observations: its networks' records, and when a transaction is due."""
 
 import time
-from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from kafka import OffsetAndMetadata, TopicPartition
+from kafka import TopicPartition
 
-from streamwind.engine.snapshot import StateError
 from streamwind.service.batch import Batch
+from streamwind.service.inputs.inheritance import Inheritance
+from streamwind.service.inputs.positions import Positions
+from streamwind.service.inputs.queue import Entry
 from streamwind.service.job import Job
 from streamwind.service.kafka import transaction
-from streamwind.service.kafka.checkpoint import Checkpoint
 from streamwind.service.kafka.clients import TIMEOUT_SECONDS, Clients
-from streamwind.service.kafka.cursor import Cursor
 from streamwind.service.kafka.group import Assignment, Membership
 from streamwind.service.kafka.offsets import Logs
 from streamwind.service.kafka.state_store import StateStore, checkpoint_key
-from streamwind.service.kafka.topics import partition_for
 from streamwind.service.metrics import Metrics
 from streamwind.service.records import encoding
-from streamwind.service.records.decoding import BadRecord, Decoder
-from streamwind.service.records.runs import decode_record
+from streamwind.service.records.decoding import BadRecord
 from streamwind.service.supervisor import Supervisor
 from streamwind.service.warm_up import WarmUps
 
@@ -29,6 +27,8 @@ from streamwind.service.warm_up import WarmUps
 # Set by hand, to bound the work that a crash undoes and the memory that a batch holds.
 BATCH_SECONDS = 2.0
 BATCH_BYTES = 32 << 20
+# Having only passed over other partitions' records is committed this seldom. Set by hand.
+PASSED_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,6 @@ class Context:
     clients: Clients
     membership: Membership
     logs: Logs
-    decoder: Decoder
     warm_ups: WarmUps
     status_id: str | None
     """The status topic's id, if it may be written."""
@@ -48,15 +47,21 @@ class Context:
 
 class Partition:
     def __init__(
-        self, context: Context, assignment: Assignment, producer: Any, store: StateStore
+        self,
+        context: Context,
+        assignment: Assignment,
+        producer: Any,
+        store: StateStore,
+        sources: Collection[TopicPartition],
     ) -> None:
         self._context, self.producer, self._store = context, producer, store
         self.number = store.partition
         self._ownership_epoch = assignment.ownership_epochs[self.number]
-        source = TopicPartition(context.job.topics.observations, self.number)
-        self.cursor = Cursor(source, context.logs)
-        count = assignment.partitions
-        self._partition_of = {name: partition_for(name, count) for name in context.job.networks}
+        self.own = TopicPartition(context.job.topics.observations, self.number)
+        self.positions = Positions(self.own, sources, context.logs)
+        self._homes: Mapping[str, int] = {}
+        self._departed: set[str] = set()
+        self._committed_at = time.monotonic()
         self.supervisor = Supervisor(
             context.job, context.metrics, store, context.warm_ups, context.status_id
         )
@@ -68,22 +73,24 @@ class Partition:
         """Whether this worker still has the partition, and no other can have had it meanwhile."""
         return assignment.ownership_epochs.get(self.number) == self._ownership_epoch
 
-    def restore(self, stores: list[StateStore], first_offset: Callable[[Any], int]) -> None:
-        """Resume from the state topic. `first_offset` serves where that has no checkpoint."""
-        networks = [name for name, number in self._partition_of.items() if number == self.number]
-        try:
-            stored = self._store.load(checkpoint_key(self.number))
-        except StateError as error:
+    @property
+    def _waiting(self) -> set[str]:
+        return self.supervisor.waiting | self._departed
+
+    def restore(self, inheritance: Inheritance, homes: Mapping[str, int]) -> None:
+        """Resume from the state topic. `homes` has each network's partition."""
+        self._homes, self._departed = homes, inheritance.departed
+        networks = [name for name, number in homes.items() if number == self.number]
+        if inheritance.error:
             self.refused = True
             for name in networks:
-                self.supervisor.halt(name, error)
+                self.supervisor.halt(name, inheritance.error)
             return
         for name in networks:
-            self.supervisor.restore(name, [self._store, *stores])
-        checkpoint = (
-            Checkpoint(**stored) if stored else Checkpoint(first_offset(self.cursor.source))
-        )
-        self.cursor.resume(checkpoint.among(self._partition_of), self.supervisor.waiting)
+            self.supervisor.restore(name, inheritance.stores)
+        known = [*networks, *self._departed]
+        checkpoints = {source: c.among(known) for source, c in inheritance.checkpoints.items()}
+        self.positions.resume(checkpoints, self._waiting)
         # The last commit may have come between two hours that were due at once.
         for name in networks:
             self._close_due(name, time.time(), caught_up=False)
@@ -91,65 +98,67 @@ class Partition:
     def finish_warm_ups(self) -> bool:
         """Start the networks that have learned their history, and go back for their records."""
         if names := self.supervisor.warmed_up():
-            self.commit()
+            self.commit(everything=True)
             for name in names:
                 self.supervisor.finish_warm_up(name)
-            self.cursor.position = self.cursor.checkpoint.start(self.supervisor.waiting)
+            self.positions.go_back(self._waiting)
         return bool(names)
 
-    def take(self, record: Any) -> None:
-        if not self.cursor.advance(record):
+    def take(self, entry: Entry) -> None:
+        record, name, now = entry.record, entry.network, time.time()
+        cursor = self.positions.cursors[record.topic, record.partition]
+        stream = self.supervisor.streams.get(name)
+        needed = cursor.checkpoint.needs(record.offset, name if stream else "")
+        if not cursor.advance(record) or not needed:
             return
-        now, checkpoint = time.time(), self.cursor.checkpoint
-        if record.value is None:
-            self._batch.tombstones += checkpoint.needs(record.offset)
+        if entry.content is None:
+            self._batch.tombstones += record.value is None
             return
         self._bytes += len(record.value)
-        try:
-            name, reading = decode_record(self._context.decoder, record.value, record.key, now)
-        except BadRecord as fault:
-            if checkpoint.needs(record.offset):
-                self._batch.dead_letter(fault.reason, str(fault), encoding.origin(record))
-            return
-        if not checkpoint.needs(record.offset, name):
-            return
-        if self._partition_of[name] != self.number:
-            self._batch.forward(record.value, name, self._partition_of[name])
-        elif stream := self.supervisor.streams.get(name):
+        if isinstance(content := entry.content, BadRecord):
+            self._batch.dead_letter(content.reason, str(content), encoding.origin(record))
+        elif self._homes[name] != self.number:  # under another network's name, so its own skips it
+            self._batch.forward(record.value, name, self._homes[name])
+        elif stream:
+            self._batch.forwarded += record.topic == self.own.topic and cursor.source != self.own
             with self.supervisor.isolating(name):
-                stream.take(reading, encoding.origin(record), now)
+                stream.take(content, encoding.origin(record), now)
             self._close_due(name, now, caught_up=False)
 
-    def catch_up(self, now: float) -> None:
-        """Act on the knowledge that no record was waiting at `now`."""
-        for name, stream in list(self.supervisor.streams.items()):
+    def catch_up(self, names: Collection[str], now: float) -> None:
+        """Act on the knowledge that no record of these networks was waiting at `now`."""
+        streams = self.supervisor.streams
+        urgent = len(names) == len(streams)
+        for name, stream in [(name, streams[name]) for name in names]:
             was_backfill = stream.backfill
             self._close_due(name, now, caught_up=True)
             if self._context.clients.stop.is_set():
                 return
-            if name in self.supervisor.streams:
+            if name in streams:
                 with self.supervisor.isolating(name):
                     stream.catch_up(now)
+            urgent |= stream.uncommitted.changed
             if was_backfill != stream.backfill and not stream.uncommitted.changed:
                 self._context.metrics.committed(stream.engine, stream.backfill)
-        self.commit()
-
-    def recover_position(self) -> None:
-        self._batch.lost += self.cursor.recover()
+        if urgent:
+            self.commit()
 
     def commit_if_full(self) -> None:
         if self._bytes > BATCH_BYTES or time.monotonic() > self._begun + BATCH_SECONDS:
             self.commit()
 
-    def commit(self) -> None:
-        batch = self._batch
+    def commit(self, everything: bool = False) -> None:
+        batch, positions = self._batch, self.positions
         self.supervisor.collect(batch)
-        checkpoint = self.cursor.reached(self.supervisor.waiting)
-        if batch.records or checkpoint != self.cursor.checkpoint:
-            batch.records += self._store.put(checkpoint_key(self.number), asdict(checkpoint))
-            offsets = {self.cursor.source: OffsetAndMetadata(checkpoint.offset)}
-            self._context.clients.call(self._transact, batch, offsets)
-            self.cursor.checkpoint = checkpoint
+        moved = positions.moved(self._waiting)
+        everything |= time.monotonic() > self._committed_at + PASSED_SECONDS
+        if batch.records or (moved and everything) or moved.keys() & positions.kept:
+            batch.records += self._store.put(
+                checkpoint_key(self.number), positions.export_state(moved)
+            )
+            self._context.clients.call(self._transact, batch, positions.group_offsets(moved))
+            batch.lost = positions.committed(moved)
+            self._committed_at = time.monotonic()
             batch.report(self._context.metrics)
         self._begin()
 

@@ -65,7 +65,8 @@ class Service:
         """The broker's error seldom names the right that is missing, so ask."""
         kafka, cause = self.job.service.kafka, str(error)
         with suppress(errors.KafkaError):
-            if missing := clients.call(missing_rights, clients.admin(), kafka, self.job.topics):
+            asked = clients.admin(), kafka, self.job.topics, self.job.source_topics
+            if missing := clients.call(missing_rights, *asked):
                 cause = f"it lacks {', '.join(missing)}"
         return InputError(
             f"Kafka at {kafka.bootstrap_servers} refused this service: {cause}; "

@@ -2,9 +2,15 @@
 
 import difflib
 import re
-from typing import Any
+from typing import Any, Literal
 
+import httpx
+import jmespath
 from pydantic import BaseModel, ConfigDict, Field, field_validator
+
+from streamwind.errors import InputError
+from streamwind.network.units import parse_unit
+from streamwind.readers.timezones import parse_zone
 
 SECRETS = ("sasl_plain_password", "ssl_password", "sasl_oauthbearer_client_secret")
 # Not kafka-python's own. They follow librdkafka's names, where it has one.
@@ -37,6 +43,7 @@ _RESERVED = (
     "value_deserializer",
     "value_serializer",
 )
+_MAPPED = ("station", "time", "speed", "direction", "gust", "power")
 _CHOICES = {
     "security_protocol": ("PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"),
     "sasl_mechanism": (
@@ -119,10 +126,90 @@ class MetricsSettings(_Section):
         return listen
 
 
+class SourceSettings(_Section):
+    """A `[sources.NAME]` table. Its paths, and `where`, are JMESPath."""
+
+    topic: str = Field(pattern=r"^[A-Za-z0-9._-]{1,249}$")
+    station: str
+    time: str
+    speed: str
+    direction: str | None = None
+    gust: str | None = None
+    power: str | None = None
+    where: str | None = None
+    unit: str | None = None
+    minutes: int | None = None
+    stamp: Literal["start", "end"] = "end"
+    timezone: str | None = None
+    network: str | None = None
+    schema_registry: str | None = Field(default=None, repr=False)
+    """It may hold a password."""
+
+    @property
+    def paths(self) -> dict[str, str]:
+        return {field: path for field in _MAPPED if (path := getattr(self, field))}
+
+    @field_validator(*_MAPPED, "where")
+    @classmethod
+    def _a_path(cls, path: str) -> str:
+        try:
+            jmespath.compile(path)
+        except ValueError:
+            example = """'fields."wind speed"'"""
+            raise ValueError(f"not a JMESPath; quote an unusual name, as in {example}") from None
+        return path
+
+    @field_validator("unit")
+    @classmethod
+    def _a_unit(cls, unit: str) -> str:
+        try:
+            return parse_unit(unit).name
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    @field_validator("timezone")
+    @classmethod
+    def _a_zone(cls, name: str) -> str:
+        try:
+            parse_zone(name)
+        except InputError:
+            raise ValueError(
+                "use a name such as Europe/Berlin, or an offset such as UTC-6"
+            ) from None
+        return name
+
+    @field_validator("minutes")
+    @classmethod
+    def _part_of_an_hour(cls, minutes: int) -> int:
+        if minutes < 1 or 60 % minutes:
+            raise ValueError("must divide 60")
+        return minutes
+
+    @field_validator("schema_registry")
+    @classmethod
+    def _a_url(cls, url: str) -> str:
+        try:
+            if httpx.URL(url).scheme in ("http", "https") and httpx.URL(url).host:
+                return url
+        except httpx.InvalidURL:
+            pass
+        raise ValueError("expected a URL, such as http://127.0.0.1:8081")
+
+
 class ServiceSettings(_Section):
     grace_seconds: float = Field(default=600, ge=0, le=86_400, allow_inf_nan=False)
     kafka: KafkaSettings = KafkaSettings()
     metrics: MetricsSettings = MetricsSettings()
+    sources: dict[str, SourceSettings] = Field(default_factory=dict)
+
+    @field_validator("sources")
+    @classmethod
+    def _one_to_a_topic(cls, sources: dict[str, SourceSettings]) -> dict[str, SourceSettings]:
+        readers: dict[str, str] = {}
+        for name, source in sources.items():
+            if (first := readers.setdefault(source.topic, name)) != name:
+                raise ValueError(f"{first} and {name} have the same topic, which is read only once")
+        return sources
 
 
 def _split_address(address: str) -> tuple[str, int]:

@@ -1,16 +1,16 @@
 """One connection's worth of a worker: it follows the group, reads, and hands records out."""
 
-import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 from kafka import TopicPartition, errors
 
 from streamwind.errors import InputError
 from streamwind.service import logs
+from streamwind.service.inputs.inheritance import StoredState, first_offsets
+from streamwind.service.inputs.reader import Reader
 from streamwind.service.job import Job
 from streamwind.service.kafka import transaction
 from streamwind.service.kafka.clients import Clients
@@ -18,23 +18,15 @@ from streamwind.service.kafka.group import Assignment, Membership
 from streamwind.service.kafka.offsets import Logs, TopicRecreated
 from streamwind.service.kafka.refusals import is_refusal
 from streamwind.service.kafka.rights import missing_rights
-from streamwind.service.kafka.state_store import (
-    StateStore,
-    checkpoint_key,
-    network_keys,
-    read_stores,
-    status_key,
-)
+from streamwind.service.kafka.state_store import read_stores
 from streamwind.service.kafka.status_topic import open_status, status_obstacle
 from streamwind.service.kafka.topics import Weakness, partition_for
 from streamwind.service.metrics import Metrics
 from streamwind.service.partition import Context, Partition
-from streamwind.service.records.decoding import Decoder
 from streamwind.service.warm_up import WarmUps
 
 POLL_SECONDS = 0.2  # how soon an idle worker looks at the clock and the group; set by hand
-# Small, so that one partition's backlog doesn't keep the others waiting. Set by hand.
-FETCH_BYTES = 64 * 1024
+BACKLOG_SECONDS = 0.5  # and how soon one with a backlog does
 # An election or a broker's restart is waited out; after this long, the worker connects afresh.
 RECONNECT_AFTER_SECONDS = 20.0  # set by hand
 
@@ -48,17 +40,17 @@ class Worker:
         clients.call(job.topics.create, self._admin)
         status_id = self._open_status()
         self._review()
-        self._logs = Logs(clients, self._admin, [job.topics.observations, job.topics.state])
-        self._consumer = clients.consumer(
-            auto_offset_reset="none", max_partition_fetch_bytes=FETCH_BYTES
-        )
+        own = [job.topics.observations, job.topics.state]
+        self._logs = Logs(clients, self._admin, own, optional=job.source_topics)
+        for topic in set(job.source_topics) - self._logs.topic_ids.keys():
+            action = "create it, or correct the source's topic; it is read once it is there"
+            logs.warning("source_missing", f"the topic {topic} does not exist", action, topic=topic)
+        self._reader = Reader(job, clients, self._logs)
         membership = Membership(clients, job.topics.observations)
-        decoder = Decoder(job.networks.values())
-        self._context = Context(
-            job, metrics, clients, membership, self._logs, decoder, warm_ups, status_id
-        )
+        self._context = Context(job, metrics, clients, membership, self._logs, warm_ups, status_id)
         self._partitions: dict[int, Partition] = {}
-        self._answered = time.monotonic()
+        self._homes: dict[str, int] = {}
+        self._answered, self._busy = time.monotonic(), False
 
     def run(self) -> None:
         try:
@@ -67,12 +59,13 @@ class Worker:
                 if assignment := self._context.membership.current(POLL_SECONDS):
                     self._follow(assignment)
                     self._finish_warm_ups()
-                    self._read()
+                    self._fetch()
+                    self._hand_out()
                 self._catch_up(stable=assignment is not None)
                 self._refuse_if_nothing_runs()
             for partition in self._reading():
                 with self._released_on_failure(partition):
-                    partition.commit()
+                    partition.commit(everything=True)
         except errors.KafkaError as error:
             if is_refusal(error) and self._status_withdrawn():
                 raise errors.KafkaConnectionError("the status topic has been refused") from error
@@ -96,18 +89,20 @@ class Worker:
 
     def _review(self) -> None:
         """Say now what would otherwise show at the first alert, or at a broker's death."""
-        topics, call = self._job.topics, self._clients.call
+        topics, sources, call = self._job.topics, self._job.source_topics, self._clients.call
         for weakness in call(topics.weaknesses, self._admin):
             log = logs.error if weakness.grave else logs.warning
             log(weakness.event, weakness.message, weakness.action)
         # Not fatal, since a broker with rights of its own kind may answer wrongly.
-        for right in call(missing_rights, self._admin, self._clients.settings, topics):
+        for right in call(missing_rights, self._admin, self._clients.settings, topics, sources):
             action = "grant it; the worker exits when the broker first refuses it"
             logs.error("right_missing", f"this service lacks {right}", action)
 
     def _follow(self, assignment: Assignment) -> None:
+        inputs = set(self._inputs(assignment))
         for partition in list(self._partitions.values()):
-            if not partition.is_held_in(assignment):
+            # A source's new partitions are found their places as at any takeover.
+            if not partition.is_held_in(assignment) or inputs - partition.positions.cursors.keys():
                 self._release(partition)
         if gained := sorted(assignment.ownership_epochs.keys() - self._partitions.keys()):
             self._take_over(assignment, gained)
@@ -115,6 +110,11 @@ class Worker:
             self._assign()
         learning = [name for p in self._partitions.values() for name in p.supervisor.learning]
         self._context.warm_ups.keep(learning)
+
+    def _inputs(self, assignment: Assignment) -> list[TopicPartition]:
+        counts = {topic: self._logs.partitions.get(topic, 0) for topic in self._job.source_topics}
+        counts[self._job.topics.observations] = assignment.partitions
+        return [TopicPartition(topic, n) for topic, count in counts.items() for n in range(count)]
 
     def _take_over(self, assignment: Assignment, numbers: list[int]) -> None:
         # Fence each partition's last owner first: its state can't change after that.
@@ -128,41 +128,19 @@ class Worker:
         except transaction.Fenced:  # the group has moved on already
             self._clients.close(*producers.values())
             return
-        stores = self._read_stores(assignment, ends, count)
         self._logs.refresh()
-        for number in numbers:
-            partition = Partition(self._context, assignment, producers[number], stores[number][0])
+        self._homes = {n: partition_for(n, assignment.partitions) for n in self._job.networks}
+        firsts = first_offsets(self._clients, self._admin, self._logs, self._inputs(assignment))
+        read = partial(read_stores, self._clients, topics.state, heartbeat=self._metrics.heartbeat)
+        stored = StoredState(topics, self._logs, read, self._homes, firsts).inherit(ends, count)
+        for number, left in stored.items():
+            partition = Partition(
+                self._context, assignment, producers[number], left.stores[0], firsts
+            )
             self._partitions[number] = partition
             logs.info("partition_assigned", "restoring its networks", partition=number)
             with self._released_on_failure(partition):
-                partition.restore(stores[number][1:], self._first_offset)
-
-    def _first_offset(self, source: TopicPartition) -> int:
-        """Where to start with no checkpoint: at the group's offset, or the earliest record."""
-        group = self._clients.settings.group
-        committed = self._clients.call(self._admin.list_group_offsets, group)[group].get(source)
-        if committed and committed.offset >= 0:
-            return int(committed.offset)
-        return self._logs.firsts([source])[source]
-
-    def _read_stores(
-        self, assignment: Assignment, ends: dict[int, int], count: int
-    ) -> dict[int, list[StateStore]]:
-        """Each partition's own store, then those where added partitions left its networks."""
-        topic, numbers = self._job.topics.state, list(ends)
-        read = partial(read_stores, self._clients, topic, heartbeat=self._metrics.heartbeat)
-        keys = [
-            (number, network_keys(name))
-            for name in self._job.networks
-            if (number := partition_for(name, assignment.partitions)) in numbers
-        ]
-        wanted = {key for _, pair in keys for key in pair}
-        own = read(ends, wanted | {*map(checkpoint_key, ends), *map(status_key, ends)})
-        absent = {key for n, pair in keys if not any(k in own[n] for k in pair) for key in pair}
-        everywhere = [TopicPartition(topic, number) for number in range(count) if absent]
-        all_ends = {source.partition: end for source, end in self._logs.ends(everywhere).items()}
-        others = list(read(all_ends, absent).values())
-        return {number: [own[number], *others] for number in numbers}
+                partition.restore(left, self._homes)
 
     def _release(self, partition: Partition) -> None:
         del self._partitions[partition.number]
@@ -172,10 +150,13 @@ class Worker:
         logs.info("partition_released", "no longer reading", partition=partition.number)
 
     def _assign(self) -> None:
-        cursors = [partition.cursor for partition in self._reading()]
-        self._consumer.assign([cursor.source for cursor in cursors])
-        for cursor in cursors:
-            self._consumer.seek(cursor.source, cursor.position)
+        self._reader.follow([p.positions for p in self._reading()], self._homes, self._runs)
+
+    def _runs(self, number: int, network: str) -> bool:
+        """Whether this worker reads for a partition and, if one is named, for that network now."""
+        if (partition := self._partitions.get(number)) is None or partition.refused:
+            return False
+        return not network or network in partition.supervisor.streams
 
     def _finish_warm_ups(self) -> None:
         for partition in self._reading():
@@ -183,60 +164,49 @@ class Worker:
                 if partition.finish_warm_ups():
                     self._assign()
 
-    def _read(self) -> None:
+    def _fetch(self) -> None:
         if not self._reading():
             self._clients.stop.wait(POLL_SECONDS)
             return
-        polled = None
         with self._waiting_out_trouble():
-            polled = self._poll()
-        if polled is None:
-            self._assign()
+            self._reader.fetch(0 if self._busy else POLL_SECONDS)
             return
-        # The consumer's positions are past transaction markers too, which are no records.
-        position = self._consumer.position
-        reached = {p: position(p.cursor.source, timeout_ms=0) or 0 for p in self._reading()}
-        for partition, offset in reached.items():
-            with self._released_on_failure(partition):
-                for record in polled.get(partition.cursor.source, ()):
-                    if self._clients.stop.is_set():
-                        return
-                    partition.take(record)
-                partition.cursor.position = max(partition.cursor.position, offset)
-                partition.commit_if_full()
+        self._assign()
 
-    def _poll(self) -> dict[TopicPartition, list[Any]] | None:
-        """Each partition's next records, or None if the consumer must seek again."""
-        try:
-            polled = dict(self._consumer.poll(timeout_ms=1000 * POLL_SECONDS))
-        except (errors.OffsetOutOfRangeError, errors.LogTruncationError):
-            self._logs.refresh()
-            for partition in self._reading():
-                if partition.cursor.source in self._logs.leaders:
-                    partition.recover_position()
-            return None
-        if polled:
-            self._logs.refresh()  # or they might be from a new topic of the same name
-        return polled
+    def _hand_out(self) -> None:
+        """Give records to their partitions, in event time, until none may go or time is up."""
+        deadline, self._busy = time.monotonic() + BACKLOG_SECONDS, True
+        while self._busy and time.monotonic() < deadline:
+            self._busy = False
+            for entry in self._reader.merge.turn():
+                if self._clients.stop.is_set():
+                    return
+                self._busy = True
+                if self._runs(entry.home, ""):
+                    with self._released_on_failure(partition := self._partitions[entry.home]):
+                        partition.take(entry)
+                self._reader.pass_over(entry.record)
+        self._reader.pass_markers()
+        for partition in self._reading():
+            with self._released_on_failure(partition):
+                partition.commit_if_full()
 
     def _catch_up(self, stable: bool) -> None:
         """Ask the broker where each partition ends. Only its word lets the wall clock act."""
-        now, cursors = time.time(), [p.cursor for p in self._partitions.values()]
-        stable_ends: dict[TopicPartition, int] = {}
+        now, answered = time.time(), False
+        own = [p.positions.cursors[p.own] for p in self._partitions.values()]
         with self._waiting_out_trouble():
             self._logs.refresh()
-            # A partition with no leader must not hold up the others.
-            led = {c.source: c for c in cursors if c.source in self._logs.leaders}
-            stable_ends, ends = self._logs.stable_ends(led), self._logs.ends(led)
-            lag = {s.partition: c.lag(stable_ends[s], ends[s]) for s, c in led.items()}
-            self._metrics.set_lag(lag)
-            self._metrics.ready = stable and len(led) == len(cursors)
+            self._metrics.set_lag(self._reader.lag(own))
+            self._metrics.ready = stable and all(c.source in self._logs.leaders for c in own)
+            self._answered, answered = time.monotonic(), True
+        for partition in self._reading() if stable and answered else ():
+            if self._clients.stop.is_set():
+                return
+            names = self._reader.merge.caught_up(partition.supervisor.streams)
+            with self._released_on_failure(partition):
+                partition.catch_up(names, now)
             self._answered = time.monotonic()
-        for partition in self._reading() if stable else ():
-            if stable_ends.get(partition.cursor.source, math.inf) <= partition.cursor.position:
-                with self._released_on_failure(partition):
-                    partition.catch_up(now)
-                self._answered = time.monotonic()
 
     @contextmanager
     def _waiting_out_trouble(self) -> Iterator[None]:

@@ -17,6 +17,7 @@ from streamwind.cli.main import app
 from streamwind.config import Config, NetworkFiles
 from streamwind.models.registry import MODELS
 from streamwind.service.kafka.topics import Topics
+from streamwind.service.settings import SourceSettings
 from tests.support import ROOT
 
 # What each class offers besides its constructor.
@@ -69,6 +70,8 @@ def keys(table=Config, prefix=""):
             yield from keys(field.annotation, f"{prefix}{name}.")
         elif name == "networks":
             yield from keys(NetworkFiles, "networks.NAME.")
+        elif name == "sources":
+            yield from keys(SourceSettings, "sources.NAME.")
         else:
             yield prefix + name
 

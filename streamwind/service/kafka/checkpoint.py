@@ -11,7 +11,8 @@ class Checkpoint:
 
     A network that has halted, or is learning its history, keeps its own offset there. Its
     neighbours go on, and when it can run the partition is read from that offset for its sake
-    alone. The fields' names are keys of the stored state.
+    alone. One that has come from another partition may also be ahead. The fields' names are keys
+    of the stored state.
     """
 
     offset: int
@@ -21,6 +22,8 @@ class Checkpoint:
     newest_offset: int = -1
     leader_epoch: int = -1
     """Of the newest record read, by which the broker tells whether it still has that record."""
+    first_offset: int = 0
+    """Where the service began to read this log, and so where any other partition must."""
 
     def start(self, waiting: Collection[str]) -> int:
         return min([self.offset, *(o for name, o in self.behind.items() if name not in waiting)])
@@ -36,10 +39,10 @@ class Checkpoint:
         offset = max(self.offset, position)
         behind = {name: max(own, position) for name, own in self.behind.items()}
         behind |= {name: self.behind.get(name, self.offset) for name in waiting}
-        return replace(self, offset=offset, behind=behind).cut_at(offset)
+        return replace(self, offset=offset, behind={n: o for n, o in behind.items() if o != offset})
 
     def cut_at(self, offset: int) -> Self:
         """The checkpoint if nothing from `offset` on has been read."""
-        offset = min(self.offset, offset)
-        behind = {name: own for name, own in self.behind.items() if own < offset}
-        return replace(self, offset=offset, behind=behind)
+        kept = min(self.offset, offset)
+        behind = {name: min(own, offset) for name, own in self.behind.items()}
+        return replace(self, offset=kept, behind={n: o for n, o in behind.items() if o != kept})

@@ -1,4 +1,4 @@
-"""A worker's place in one partition of an input topic, and why a stored offset may be wrong."""
+"""A place in one partition of an input topic, and why a stored offset may be wrong."""
 
 import time
 from collections.abc import Collection
@@ -22,6 +22,10 @@ class Cursor:
         """As last committed, or as it has been corrected since."""
         self.position = 0
         """The next offset to read."""
+        self.verified = True
+        """Whether the log is known to hold what was read before. Until then, read nothing."""
+        self.lost = 0
+        """Records that retention has taken, and that have yet to be counted."""
         self._newest = (-1, -1)
         self._held_at, self._warn_at = -1, float("inf")
 
@@ -36,7 +40,13 @@ class Cursor:
         self.checkpoint = replace(checkpoint, topic_id=topic_id)
         self._newest = checkpoint.newest_offset, checkpoint.leader_epoch
         self.position = checkpoint.start(waiting)
-        self._rewind_if_truncated()
+        self.verified = checkpoint.leader_epoch < 0
+
+    def verify(self) -> None:
+        """It needs the partition's leader, which `resume` doesn't wait for."""
+        if not self.verified:
+            self._rewind_if_truncated()
+            self.verified = True
 
     def advance(self, record: Any) -> bool:
         """Move past a record, unless it has merely been fetched again after a seek."""
@@ -52,16 +62,16 @@ class Cursor:
         checkpoint = self.checkpoint.after(self.position, waiting)
         return replace(checkpoint, newest_offset=offset, leader_epoch=epoch)
 
-    def recover(self) -> int:
-        """Find a position that is in the log, and return how many records retention has taken."""
+    def recover(self) -> None:
+        """Find a position that is in the log."""
         first = self._logs.firsts([self.source])[self.source]
         if (lost := first - self.position) > 0:
             message = f"retention removed up to {lost} unread records"
             action = f"those readings are lost; lengthen the retention of {self.source.topic}"
             place = self._place(self.position)
             logs.error("records_lost", message, action, **place, first_offset=first)
-            self.position = first
-            return lost
+            self.position, self.lost = first, self.lost + lost
+            return
         vouched_for = self._rewind_if_truncated()
         if self.position > (end := self._logs.ends([self.source])[self.source]):
             if vouched_for:  # no record was read beyond the newest, only transactions' markers
@@ -70,7 +80,6 @@ class Cursor:
                 raise errors.NotLeaderForPartitionError(f"a former leader ends it at {end}")
             else:
                 self._start_again(first)
-        return 0
 
     def lag(self, stable_end: int, end: int) -> int:
         """How many records wait, with a warning if an open transaction is what holds them."""

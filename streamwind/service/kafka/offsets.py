@@ -25,8 +25,14 @@ class TopicRecreated(errors.KafkaError):  # type: ignore[misc]
 class Logs:
     """The partitions of some topics, for as long as each stays the topic that it was at first."""
 
-    def __init__(self, clients: Clients, admin: Any, topics: Collection[str]) -> None:
-        self._call, self._admin, self._topics = clients.call, admin, list(topics)
+    def __init__(
+        self, clients: Clients, admin: Any, topics: Collection[str], optional: Collection[str] = ()
+    ) -> None:
+        """An `optional` topic may be missing."""
+        self._call, self._admin, self._topics = clients.call, admin, [*topics, *optional]
+        self._optional = optional
+        self.partitions: dict[str, int] = {}
+        """The most that each topic has had."""
         self.topic_ids: dict[str, str] = {}
         """Empty text from a broker that gives topics no id."""
         self.leaders: dict[TopicPartition, int] = {}
@@ -35,12 +41,17 @@ class Logs:
 
     def refresh(self) -> None:
         leaders = {}
+        self._epoch_ends: dict[tuple[TopicPartition, int], int | None] = {}
         for topic in self._call(self._admin.describe_topics, self._topics):
             name, topic_id = topic["name"], str(topic.get("topic_id") or "")
+            missing = topic["error_code"] == errors.UnknownTopicOrPartitionError.errno
+            if missing and name in self._optional:
+                continue
             if topic["error_code"]:
                 raise errors.for_code(topic["error_code"])(name)
             if self.topic_ids.setdefault(name, topic_id) != topic_id:
                 raise TopicRecreated(f"{name} has been deleted and made again")
+            self.partitions[name] = max(len(topic["partitions"]), self.partitions.get(name, 0))
             for partition in topic["partitions"]:
                 if partition["leader_id"] >= 0:
                     source = TopicPartition(name, partition["partition_index"])
@@ -60,6 +71,11 @@ class Logs:
 
     def epoch_end(self, source: TopicPartition, epoch: int) -> int | None:
         """Where the records written under a leader's epoch end now, if the broker knows it."""
+        if (source, epoch) not in self._epoch_ends:
+            self._epoch_ends[source, epoch] = self._ask_epoch_end(source, epoch)
+        return self._epoch_ends[source, epoch]
+
+    def _ask_epoch_end(self, source: TopicPartition, epoch: int) -> int | None:
         topic = OffsetForLeaderEpochRequest.OffsetForLeaderTopic
         asked = topic.OffsetForLeaderPartition(partition=source.partition, leader_epoch=epoch)
         request = OffsetForLeaderEpochRequest(

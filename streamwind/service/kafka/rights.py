@@ -25,8 +25,11 @@ def audit(
     }
 
 
-def missing_rights(admin: Any, settings: KafkaSettings, topics: Topics) -> list[str]:
-    return [right for right, granted in audit(admin, settings, topics).items() if not granted]
+def missing_rights(
+    admin: Any, settings: KafkaSettings, topics: Topics, inputs: Collection[str] = ()
+) -> list[str]:
+    rights = audit(admin, settings, topics, inputs)
+    return [right for right, granted in rights.items() if not granted]
 
 
 def _on_topics(admin: Any, topics: Topics, inputs: Collection[str]) -> _Answers:

@@ -24,7 +24,9 @@ def gauge(name: str, meaning: str) -> ArrayGauge:
 NETWORK_UP = gauge("network_up", "1 while this worker serves the network, 0 once it has halted.")
 BACKFILL = gauge("backfill", "1 while later hours wait in the topic, so that levels are history.")
 LAST_FORECAST = gauge("last_forecast_timestamp_seconds", "Issue time of the newest forecast.")
-LAG = gauge("consumer_lag_records", "Records waiting in a partition of the observations topic.")
+LAG = gauge(
+    "consumer_lag_records", "Records waiting in a partition of observations or of a source."
+)
 
 STATION = gauge("station_info", "A station's name and position.")
 FARM_STATION = gauge("farm_station_info", "The farm that a station belongs to.")

@@ -58,7 +58,9 @@ class Metrics:
         self._gauge("ready", "1 while /readyz answers 200.").set_function(lambda: self.ready)
 
         counter, stage = self._counter, ("network", "model", "stage")
-        self.forwarded = counter("forwarded_records", "Records sent on to their own partition.")
+        self.forwarded = counter(
+            "forwarded_records", "Observations found on another network's partition."
+        )
         self.tombstones = counter("tombstones", "Records with no value, which are skipped.")
         self.lost = counter("lost_records", "Records that retention removed before they were read.")
         self._dead_letters = counter("dead_letters", "Records that were refused.", "reason")
@@ -104,8 +106,8 @@ class Metrics:
     def dead_letter(self, reason: str, count: int = 1) -> None:
         self._reasons[reason].inc(count)
 
-    def set_lag(self, records: Mapping[int, int]) -> None:
-        """Take the lag of every partition that this worker holds; any other's series goes."""
+    def set_lag(self, records: Mapping[int | str, int]) -> None:
+        """Take the lag of this worker's partitions and of the sources'; any other's series goes."""
         self._lag = (gauges.LAG.of(list(records.values()), partition=[str(p) for p in records]),)
 
     def interval_closed(self, engine: Engine, issue: IntervalIssue) -> None:

@@ -47,6 +47,8 @@ class Reason(StrEnum):
     UNKNOWN_NETWORK = "unknown_network"
     UNKNOWN_STATION = "unknown_station"
     AMBIGUOUS_STATION = "ambiguous_station"
+    INVALID_AVRO = "invalid_avro"
+    UNKNOWN_SCHEMA = "unknown_schema"
 
 
 class BadRecord(InputError):
@@ -110,10 +112,14 @@ class Decoder:
         return candidates[0], self._networks[candidates[0]].index[station]
 
 
-def parse_record(value: bytes) -> dict[str, Any]:
+def check_size(value: bytes) -> None:
     if len(value) > MAX_RECORD_BYTES:
         message = f"the record has {len(value):,} bytes; the limit is {MAX_RECORD_BYTES:,}"
         raise BadRecord(Reason.TOO_LARGE, message)
+
+
+def parse_record(value: bytes) -> dict[str, Any]:
+    check_size(value)
     try:
         text = value.decode("utf-8-sig")
     except UnicodeDecodeError as error:
