@@ -80,12 +80,7 @@ class Topics:
         self.address, self.prefix = address, prefix or f"wind-{secrets.token_hex(4)}"
         self._link = {"bootstrap_servers": address, "reconnect_backoff_max_ms": 500, **link}
         self.admin = KafkaAdminClient(**self._link)
-        brokers = len(address.split(","))
-        topic = {"num_partitions": partitions, "replication_factor": brokers}
-        topic["configs"] = {"min.insync.replicas": str(brokers // 2 + 1)}
-        with suppress(TopicAlreadyExistsError):  # a service was waiting for the broker
-            self.admin.create_topics({self.name("observations"): topic})
-        self.admin.wait_for_topics([self.name("observations")], timeout_ms=120_000)
+        self.create("observations", partitions)
         self.producer = KafkaProducer(**self._link, linger_ms=5, retry_backoff_ms=25)
         self._readers: dict[str, tuple[Any, list[Any]]] = {}
         self._counting: Any = None
@@ -104,14 +99,34 @@ class Topics:
     def name(self, kind: str) -> str:
         return f"{self.prefix}.{kind}"
 
+    def create(self, kind: str, partitions: int) -> None:
+        """With a replica on each broker."""
+        brokers = len(self.address.split(","))
+        topic = {"num_partitions": partitions, "replication_factor": brokers}
+        topic["configs"] = {"min.insync.replicas": str(brokers // 2 + 1)}
+        with suppress(TopicAlreadyExistsError):  # a service was waiting for the broker
+            self.admin.create_topics({self.name(kind): topic})
+        self.admin.wait_for_topics([self.name(kind)], timeout_ms=120_000)
+
     def send(self, records: Iterable[Record | bytes], partition: int | None = None) -> None:
-        """Keyed by network, where a record names one."""
+        """Observations, keyed by network where a record names one."""
+        keyed = ((r.get("network") if isinstance(r, dict) else None, r) for r in records)
+        self.send_keyed("observations", keyed, partition)
+
+    def send_keyed(
+        self,
+        kind: str,
+        records: Iterable[tuple[str | None, Record | bytes]],
+        partition: int | None = None,
+    ) -> None:
         sent = []
-        for record in records:
-            key = record.get("network", "").encode() if isinstance(record, dict) else None
+        for key, record in records:
             value = orjson.dumps(record) if isinstance(record, dict) else record
-            topic = self.name("observations")
-            sent.append(self.producer.send(topic, value, key or None, partition=partition))
+            sent.append(
+                self.producer.send(
+                    self.name(kind), value, key and key.encode(), partition=partition
+                )
+            )
         self.producer.flush()
         for future in sent:
             future.get()

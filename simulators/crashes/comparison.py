@@ -12,7 +12,7 @@ from kafka.errors import KafkaError
 
 from simulators.cluster import IMPATIENT
 from simulators.crashes.faults import PARTITIONS, Targets
-from simulators.crashes.feed import Feed, HourlyFeed
+from simulators.crashes.feed import Feed, ScadaFeed
 from simulators.drill import Drill
 from simulators.rig import Topics, Worker, wait_for
 
@@ -21,7 +21,7 @@ MODELS = ["adaptive"]  # faults cost less time with a cheap model, whose state i
 MOMENT_SECONDS = 0.5  # about as long as the workers take over an hour
 
 
-def run(drill: Drill, feed_type: type[Feed] = HourlyFeed) -> None:
+def run(drill: Drill, feed_type: type[Feed] = ScadaFeed) -> None:
     with Topics(drill.broker.address, PARTITIONS, **IMPATIENT) as topics:
         hours = _disturb(drill, topics, feed_type(topics, drill.seed))
         found = _outputs(topics)
@@ -35,6 +35,8 @@ def run(drill: Drill, feed_type: type[Feed] = HourlyFeed) -> None:
         expected = _outputs(topics)
 
     drill.check("the undisturbed run repeats no forecast", set(topics.forecasts.values()) == {1})
+    guided = sum(b'"guided":true' in f for own in found["forecasts"].values() for f in own)
+    drill.check(f"{guided:,} forecasts are guided", guided > 0)
     for kind, wanted in expected.items():
         count = sum(map(len, found[kind].values()))
         equal = count > 0 and found[kind] == wanted

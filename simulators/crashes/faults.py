@@ -95,8 +95,8 @@ class Targets:
         return _black([link], self._chance.uniform(0.5, 1.5) * REQUEST_SECONDS)
 
     def _leader(self) -> int:
-        kind = self._chance.choice(["observations", "state", "forecasts", "alerts"])
-        partition = self._chance.randrange(PARTITIONS) if kind in ("observations", "state") else 0
+        kind = self._chance.choice(["scada", "observations", "state", "forecasts", "alerts"])
+        partition = 0 if kind in ("forecasts", "alerts") else self._chance.randrange(PARTITIONS)
         return self._cluster.leader(self._topics.name(kind), partition)
 
     def _coordinator(self) -> int:

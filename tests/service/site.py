@@ -33,7 +33,12 @@ def storm(hours, stations=range(5), **fields):
 def job(address, prefix, networks=(LINE,), engine=CHEAP, grace=600, client=None, **more):
     kafka = {"bootstrap_servers": address, "topic_prefix": prefix, "client": client or {}}
     kafka |= more.pop("kafka", {})
-    service = ServiceSettings(grace_seconds=grace, kafka=kafka, metrics={"listen": "127.0.0.1:0"})
+    service = ServiceSettings(
+        grace_seconds=grace,
+        sources=more.pop("sources", {}),
+        kafka=kafka,
+        metrics={"listen": "127.0.0.1:0"},
+    )
     return Job({network.name: network for network in networks}, engine, service, **more)
 
 

@@ -2,21 +2,21 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import partial
 from typing import Any
 
 from kafka import errors
 
 from streamwind.network.readings import Reading
 from streamwind.service.check.findings import Finding, Level, Section, count, some_of
+from streamwind.service.inputs.decoders import Decoders
 from streamwind.service.job import Job
 from streamwind.service.kafka.clients import Clients
 from streamwind.service.kafka.offsets import Logs, records_between
-from streamwind.service.records.decoding import BadRecord, Decoder
-from streamwind.service.records.runs import decode_record
+from streamwind.service.records.decoding import BadRecord
+from streamwind.service.settings import SourceSettings
+from streamwind.service.sources.registry import TIMEOUT_SECONDS
 
 # Of each partition: over an hour of one-minute records from each station. Both are set by hand.
 RECORDS_PER_STATION, FEWEST_RECORDS = 100, 5000
@@ -30,14 +30,13 @@ Heard = set[tuple[str, int]]
 @dataclass(frozen=True)
 class InputTopic:
     name: str
-    decode: Callable[[bytes, bytes | None, float], tuple[str, object]]
-    """From a value, its key and the time: the network, and a reading or a run; or `BadRecord`."""
+    source: SourceSettings | None = None
 
 
 def input_topics(job: Job) -> list[InputTopic]:
     """A topic listed here has its right to read, its records and its stations checked."""
-    decoder = Decoder(job.networks.values())
-    return [InputTopic(job.topics.observations, partial(decode_record, decoder))]
+    sources = [InputTopic(source.topic, source) for source in job.service.sources.values()]
+    return [InputTopic(job.topics.observations), *sources]
 
 
 def newest(job: Job, clients: Clients, admin: Any, topic: InputTopic, heard: Heard) -> Section:
@@ -70,7 +69,8 @@ def stations(job: Job, heard: Heard) -> Section:
 class _Sample:
     def __init__(self, job: Job, topic: InputTopic, heard: Heard) -> None:
         self._job, self._topic, self._heard, self._now = job, topic, heard, time.time()
-        self._read = self._impossible = 0
+        self._decoders = Decoders(job, patience=2 * TIMEOUT_SECONDS)
+        self._read = self._impossible = self._left_out = 0
         self._latest: dict[tuple[str, int], Reading] = {}
         self._refused: dict[str, int] = defaultdict(int)
         self._examples: dict[str, str] = {}
@@ -81,13 +81,17 @@ class _Sample:
         if record.value is None:
             return
         try:
-            network, content = self._topic.decode(record.value, record.key, self._now)
+            decoded = self._decoders.decode(record, self._now)
         except BadRecord as fault:
             self._refused[fault.reason] += 1
             self._run_of_refusals[record.partition] += 1
             place = f"partition {record.partition}, offset {record.offset}"
             self._examples[fault.reason] = f"{place}: {fault}"
             return
+        if decoded is None:
+            self._left_out += 1
+            return
+        network, content = decoded
         self._read += 1
         self._run_of_refusals[record.partition] = 0
         if isinstance(content, Reading):
@@ -99,8 +103,13 @@ class _Sample:
 
     def findings(self) -> Section:
         refused = sum(self._refused.values())
+        if self._left_out:
+            level = Level.OK if self._read + refused else Level.FAULT
+            yield Finding(level, f"`where` leaves out {count(self._left_out, 'record')}")
         if not (total := self._read + refused):
-            yield Finding(Level.WARNING, "it has no records yet")
+            # With sources, the observations may well carry nothing.
+            needed = self._topic.source or not self._job.service.sources
+            yield Finding(Level.WARNING if needed else Level.OK, "it has no records yet")
             return
         # A stray bad record is routine. Most of them, or a whole round of stations, is a bad feed.
         stations = sum(map(len, self._job.networks.values()))
@@ -110,6 +119,9 @@ class _Sample:
         for reason, number in self._refused.items():
             message = f"{count(number, 'dead letter')} for {reason}, as at {self._examples[reason]}"
             yield Finding(Level.WARNING, message)
+        paths = self._topic.source.paths if self._topic.source and self._read else {}
+        for field in sorted(paths.keys() - self._decoders.found(self._topic.name)):
+            yield Finding(Level.WARNING, f"{field}: no record has anything at {paths[field]}")
         if self._impossible:
             message = f"{count(self._impossible, 'speed')} cannot be wind, and would be missing"
             yield Finding(Level.WARNING, message)

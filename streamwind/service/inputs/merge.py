@@ -38,10 +38,12 @@ class Merge:
                 yield queue.pop()
 
     def note_wait(self, seconds: float) -> None:
-        for source, queue in self.queues.items():
-            if not queue.entries:
-                queue.stalled_seconds += seconds * (not queue.at_end)
-                queue.awaited_seconds += seconds * (queue.at_end and source in self._awaited)
+        """All idle partitions are waited for together, or their limits would add up."""
+        empty = [queue for queue in self.queues.values() if not queue.entries]
+        awaiting = any(queue.at_end and queue.source in self._awaited for queue in empty)
+        for queue in empty:
+            queue.stalled_seconds += seconds * (not queue.at_end)
+            queue.awaited_seconds += seconds * (queue.at_end and awaiting)
 
     def caught_up(self, networks: Collection[str]) -> list[str]:
         """Those for which no record waits, as of the broker's last word."""
@@ -53,8 +55,8 @@ class Merge:
         if entry.time == -math.inf:
             return True
         time = queue.time
-        if time > self._reached.get(entry.network, -math.inf):
-            backlog = queue.reach >= 60 * INTERVAL
+        if time != (reached := self._reached.get(entry.network, -math.inf)):
+            backlog = time > reached and queue.reach >= 60 * INTERVAL  # a late record makes none
             others = (other for other in self.queues.values() if other is not queue)
             if awaited := [o.source for o in others if self._precedes(o, entry, time, backlog)]:
                 self._awaited.update(awaited)

@@ -4,7 +4,6 @@ import math
 from collections import deque
 from dataclasses import dataclass, field
 from itertools import islice
-from statistics import median_high
 from typing import Any
 
 from kafka import TopicPartition
@@ -108,9 +107,10 @@ class Queue:
 
     @property
     def time(self) -> float:
-        """Its first record's, unless most that follow are earlier: a fast clock holds none up."""
+        """Its first record's, unless two that follow are earlier: a fast clock holds none up."""
         first, *following = (entry.time for entry in islice(self.entries, 1 + NEIGHBOURS))
-        return min(first, median_high([t for t in following if t > -math.inf] or [first]))
+        earliest = sorted(time for time in following if time > -math.inf)[:2]
+        return min(first, max(earliest, default=first))
 
     @property
     def reach(self) -> float:

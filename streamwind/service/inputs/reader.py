@@ -8,6 +8,7 @@ from typing import Any
 from kafka import TopicPartition, errors
 
 from streamwind.service import logs
+from streamwind.service.inputs.decoders import Decoders
 from streamwind.service.inputs.merge import Merge
 from streamwind.service.inputs.positions import Positions
 from streamwind.service.inputs.queue import Queue
@@ -34,7 +35,7 @@ class Reader:
             max_partition_fetch_bytes=FETCH_BYTES,
             fetch_max_wait_ms=FETCH_WAIT_MS,
         )
-        self._sorter = Sorter(job)
+        self._decoders = Decoders(job)
         self._homes: dict[str, int] = {}
         self.merge = Merge(self._observations, self._homes)
         self._cursors: dict[TopicPartition, list[Cursor]] = {}
@@ -49,7 +50,7 @@ class Reader:
     ) -> None:
         """Read each input from the first record that any of these partitions needs."""
         self._homes.update(homes)
-        self._sorter.restart(homes, wanted)
+        self._sorter = Sorter(self._observations, self._decoders, homes, wanted)
         self._cursors = {}
         for each in positions:
             for source, cursor in each.cursors.items():
@@ -121,13 +122,14 @@ class Reader:
                 cursor.position = max(cursor.position, queue.position)
 
     def _queue(self, source: TopicPartition) -> Queue:
-        settings = self._sorter.sources.get(source.topic)
+        settings = self._decoders.sources.get(source.topic)
         return Queue(source, settings.network if settings else None)
 
     def _seek(self, source: TopicPartition) -> None:
         position = min(cursor.position for cursor in self._cursors[source])
         self.merge.queues[source].restart(position)
         self._undecoded[source] = deque()
+        self._decoders.restart(*source)
         self._consumer.seek(source, position)
 
     def _verified(self, source: TopicPartition) -> bool:

@@ -4,39 +4,26 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from kafka import TopicPartition
-
 from streamwind.network import Run
-from streamwind.network.readings import Reading
 from streamwind.network.runs import known_at
+from streamwind.service.inputs.decoders import Decoders
 from streamwind.service.inputs.positions import keeper_of
 from streamwind.service.inputs.queue import Entry, Queue
-from streamwind.service.job import Job
-from streamwind.service.records.decoding import BadRecord, Decoder
-from streamwind.service.records.runs import decode_record
-from streamwind.service.sources.mapping import SourceDecoder
-from streamwind.service.sources.registry import SchemaRegistry
-
-Decode = Callable[[Any, float], tuple[str, Reading | Run] | None]
+from streamwind.service.records.decoding import BadRecord
 
 
 class Sorter:
-    def __init__(self, job: Job) -> None:
-        self._observations = job.topics.observations
-        self._decoder = Decoder(job.networks.values())
-        self.sources = {source.topic: source for source in job.service.sources.values()}
-        urls = {source.schema_registry for source in self.sources.values()}
-        self._registries = {url: SchemaRegistry(url) for url in filter(None, urls)}
-        self._decoders: dict[TopicPartition, Decode] = {}
-        self._homes: Mapping[str, int] = {}
-        self._by_key: Mapping[bytes, int] = {}
-        self._wanted: Callable[[int, str], bool] = lambda home, network: False
-
-    def restart(self, homes: Mapping[str, int], wanted: Callable[[int, str], bool]) -> None:
+    def __init__(
+        self,
+        observations: str,
+        decoders: Decoders,
+        homes: Mapping[str, int],
+        wanted: Callable[[int, str], bool],
+    ) -> None:
         """`wanted` tells if this worker runs a partition and, where one is named, that network."""
+        self._observations, self._decoders = observations, decoders
         self._homes, self._wanted = homes, wanted
         self._by_key = {name.encode(): home for name, home in homes.items()}
-        self._decoders.clear()
 
     def sort(self, record: Any, queue: Queue, fetched_at: float) -> Entry:
         """Raises `RegistryUnavailable` for a record that cannot be read yet."""
@@ -48,7 +35,7 @@ class Sorter:
             decoded = None
         else:
             try:
-                decoded = self._decoder_of(queue.source)(record, time.time())
+                decoded = self._decoders.decode(record, time.time())
             except BadRecord as fault:
                 entry.content = fault
                 return entry
@@ -61,15 +48,3 @@ class Sorter:
             if entry.home != self._homes[entry.network] or self._wanted(entry.home, entry.network):
                 entry.content = content
         return entry
-
-    def _decoder_of(self, source: TopicPartition) -> Decode:
-        if source.topic == self._observations:
-            return self._observation
-        if source not in self._decoders:
-            settings = self.sources[source.topic]
-            registry = self._registries.get(settings.schema_registry or "")
-            self._decoders[source] = SourceDecoder(settings, self._decoder, registry).decode
-        return self._decoders[source]
-
-    def _observation(self, record: Any, now: float) -> tuple[str, Reading | Run]:
-        return decode_record(self._decoder, record.value, record.key, now)

@@ -46,7 +46,12 @@ class Connection(KafkaNetClient):  # type: ignore[misc]
         for key in ("timeout_ms", "timeout_max_ms"):
             options[f"socket_connection_setup_{key}"] = options["request_timeout_ms"]
         selector = NetworkSelector(**options)
-        super().__init__(selector, _Manager(selector, **options))
+        manager = _Manager(selector, **options)
+        # The library drops `allow_auto_create_topics`, so a consumer would have the broker make a
+        # user's topic again as soon as it was deleted.
+        if "auto_offset_reset" in options:
+            manager.cluster.config["allow_auto_create_topics"] = False
+        super().__init__(selector, manager)
 
     def await_ready(self, node_id: Any, timeout_ms: float = 30_000) -> bool:
         """Given False, the producer finds its new coordinator; an error drops its request."""

@@ -20,6 +20,7 @@ from streamwind.network.units import (
     clean_speed,
     parse_unit,
 )
+from streamwind.service.records.near_misses import meant_by, stated_units
 
 # Both are far beyond any real record, and bound what a bad one costs.
 MAX_RECORD_BYTES = 65_536
@@ -27,6 +28,7 @@ MAX_NESTING = 32
 FUTURE_SECONDS = 3600  # the hour now under way ends no later
 JITTER_SECONDS = 30  # half of the shortest interval
 
+_LENGTHS = (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60)
 _NO_VALUE = (None, "")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 # An unclosed string matches too, which keeps the scan linear.
@@ -176,8 +178,12 @@ def as_number(value: Any) -> float | None:
 
 def _minutes(fields: dict[str, Any]) -> int:
     given = fields.get("minutes")
+    for name, value in fields.items() if given is None else ():
+        if meant_by(name) == "minutes" and as_number(value) in _LENGTHS[:-1]:
+            message = f"{show(name)} is {show(value)}; if that is its length, call it 'minutes'"
+            raise BadRecord(Reason.INVALID_VALUE, message)
     minutes = 60 if given is None else as_number(given)
-    if minutes not in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60):
+    if minutes not in _LENGTHS:
         message = f"minutes must be a whole number that divides 60, not {show(given)}"
         raise BadRecord(Reason.INVALID_VALUE, message)
     return int(minutes)
@@ -208,10 +214,16 @@ def seconds_of(time: Any, field: str = "time") -> float:
 
 
 def unit_of(fields: dict[str, Any]) -> Unit:
-    try:
-        return METRES_PER_SECOND if fields.get("unit") is None else parse_unit(str(fields["unit"]))
-    except InputError as error:
-        raise BadRecord(Reason.UNKNOWN_UNIT, str(error)) from None
+    units = {}
+    for name, text in stated_units(fields).items():
+        try:
+            units[name] = parse_unit(text)
+        except InputError as error:
+            raise BadRecord(Reason.UNKNOWN_UNIT, f"field {show(name)}: {error}") from None
+    if len(set(units.values())) > 1:
+        stated = " and ".join(f"{show(name)} says {unit.name}" for name, unit in units.items())
+        raise BadRecord(Reason.UNKNOWN_UNIT, f"{stated}; send only 'unit'")
+    return next(iter(units.values()), METRES_PER_SECOND)
 
 
 def _wind(fields: dict[str, Any]) -> Wind:

@@ -10,12 +10,13 @@ _OF_SPEED = r"(wind|speed|windspeed|ws|wspd|velocity)"
 _UNIT = r"(units?|unitsofmeasure|unitofmeasure(ment)?|uom|untis?|uints?|unites?|untit|unt)"
 _MEANT = {
     "unit": re.compile(rf"{_OF_SPEED}?{_UNIT}(code|name)?|{_UNIT}{_OF_SPEED}"),
-    "minutes": re.compile(r"(interval|period|duration)?(mins|minutes|minuts|mintues|minuets)"),
+    "minutes": re.compile(r"(interval|period|duration)?(mins|minutes?|minuts|mintues|minuets)"),
 }
+_TURBINE = re.compile(r"unit[ _-]?(code|name|\d+)?", re.IGNORECASE)
 _METRIC = ("", "metric", "si")
 
 
-@lru_cache(4096)
+@lru_cache(256)
 def meant_by(name: str) -> str | None:
     """The field of ours that another name resembles.
 
@@ -37,9 +38,7 @@ def stated_units(fields: dict[str, Any]) -> dict[str, str]:
         text = value.get("speed") if isinstance(value, dict) else value
         if not isinstance(text, str) or text.strip().lower() in _METRIC:
             continue
-        # A bare "Unit" may well name a turbine, and "units" may be those of other fields.
-        if find_unit(text) or (
-            not stated and name.lower() not in ("unit", "unitname", "unit_name")
-        ):
+        # A bare "Unit" may well name a turbine, and with a `unit` the others may be other fields'.
+        if find_unit(text) or not (stated or _TURBINE.fullmatch(name)):
             stated[name] = text
     return stated

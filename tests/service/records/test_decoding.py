@@ -162,3 +162,32 @@ def test_any_bytes_give_an_observation_or_a_dead_letter(value):
         assert reading.station < len(NETWORKS[network])
         assert 60 * reading.end < NOW + 7200
         assert all(number is None or 0 <= number <= 360 for number in reading.wind)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        *(
+            {name: "kn"}
+            for name in ("units", "Unit", "UNITS", "speed_unit", "windSpeedUnits", "uom")
+        ),
+        {"units": {"speed": "knots", "power": "kW"}},
+        {"unit": "kn", "units": "knots"},
+    ],
+)
+def test_a_near_miss_of_unit_is_taken_for_it(fields):
+    assert decode(encoded(speed=36, **fields))[1].wind[0] == 18.52
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [{"units": "imperial"}, {"unit": "m/s", "units": "kn"}, {"Minutes": 10}, {"mins": "10"}],
+)
+def test_a_near_miss_that_is_unclear_is_a_dead_letter_that_names_the_field(fields):
+    with pytest.raises(BadRecord, match=repr(list(fields)[-1])):
+        decode(encoded(**fields))
+
+
+def test_fields_that_only_look_like_ours_are_still_ignored():
+    others = {"Unit": "T3", "unit_id": 7, "power_unit": "kW", "units": "metric", "minute": 0}
+    assert decode(encoded(**others)) == decode(encoded())
