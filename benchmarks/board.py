@@ -18,7 +18,7 @@ from tests.board.scenes import holding, published
 from tests.browser import chromium
 from tests.engine.farm import turbines
 
-FARMS, TURBINES, REPEATS = 100, 10, 5
+FARMS, TURBINES, REPEATS = 100, 10, 3
 SETTINGS = EngineSettings(models=["adaptive"], horizon=48, alerts={"stale_after_hours": "inf"})
 
 

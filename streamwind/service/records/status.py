@@ -15,6 +15,7 @@ from streamwind.service.records.encoding import SAMPLE_DECIMALS, SCHEMA, encode
 from streamwind.state import State
 
 RECENT_HOURS = 24  # so that a reader can draw the last day without going through its forecasts
+RECENT_INTERVALS = 72  # twelve hours of ten-minute means, if the engine holds as many
 CHANCE_DECIMALS = 4  # a chance that moves by less is no news
 
 
@@ -60,7 +61,7 @@ def _stations(engine: Engine, as_of: Floats) -> Iterator[State]:
         "hourly_wind": _recent(
             history.speed(min(RECENT_HOURS, history.capacity)), 60 * history.hour
         ),
-        "ten_minute_wind": _recent(ten_minutes.speed, ten_minutes.end or 0),
+        "ten_minute_wind": _recent(ten_minutes.speed[-RECENT_INTERVALS:], ten_minutes.end or 0),
     }
     for index, station in enumerate(engine.network.stations):
         named = {"station": station.id, "name": station.name, "farm": station.farm}
