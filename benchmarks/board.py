@@ -23,8 +23,8 @@ SETTINGS = EngineSettings(models=["adaptive"], horizon=48, alerts={"stale_after_
 
 
 def fleet():
-    """One farm's records in a storm, under many networks' names."""
-    statuses, forecasts, alerts = next(published(turbines(TURBINES), SETTINGS, [134], START))
+    """One farm's records after a day of wind, under many networks' names."""
+    statuses, forecasts, alerts = next(published(turbines(TURBINES), SETTINGS, [26], START))
     names = [f"network {number}" for number in range(FARMS)]
 
     def renamed(value, name):
