@@ -1,7 +1,7 @@
 """How soon the board opens for 1,000 stations, each with ten-minute wind and a two-day fan.
 
-The first opening draws every card, as after an hour's close. The rival is the same bytes from a
-file, which is the browser's own share.
+The first opening draws every card, as in the seconds after every network has closed an hour. The
+rival is the same bytes from a file, which is the browser's own share.
 """
 
 import json

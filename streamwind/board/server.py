@@ -2,7 +2,6 @@
 
 import gzip
 import hashlib
-import math
 import socket
 import socketserver
 import threading
@@ -14,7 +13,7 @@ from importlib.resources import files
 from typing import Self
 
 from streamwind.board.latest import Latest
-from streamwind.board.page import Page
+from streamwind.board.page import REFRESH_SECONDS, Page
 from streamwind.errors import InputError
 
 REUSE_SECONDS = 0.5  # so that many screens cost no more than one; set by hand
@@ -34,7 +33,7 @@ class BoardServer(socketserver.ThreadingTCPServer):
 
     def __init__(self, page: Page, latest: Latest, host: str, port: int) -> None:
         self._page, self._latest, self._lock = page, latest, threading.Lock()
-        self._html, self._expires = b"", -math.inf
+        self._html, self._expires = b"", time.monotonic()
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         try:
             super().__init__((host, port), _Handler)
@@ -45,10 +44,16 @@ class BoardServer(socketserver.ThreadingTCPServer):
 
     def html(self) -> bytes:
         with self._lock:
-            if time.monotonic() > self._expires:
+            if time.monotonic() >= self._expires:
                 self._html = self._page.render(self._latest.copy(), time.time()).encode()
                 self._expires = time.monotonic() + REUSE_SECONDS
             return self._html
+
+    def service_actions(self) -> None:
+        """Keep the cards drawn while nobody looks, so that the first to look need not wait."""
+        if time.monotonic() > self._expires + REFRESH_SECONDS:
+            with suppress(Exception):  # a request meets it too, and then it is logged
+                self.html()
 
     def __enter__(self) -> Self:
         threading.Thread(target=self.serve_forever, args=[0.1], name="board", daemon=True).start()
