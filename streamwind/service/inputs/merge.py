@@ -39,10 +39,10 @@ class Merge:
 
     def note_wait(self, seconds: float) -> None:
         """All idle partitions are waited for together, or their limits would add up."""
-        empty = [queue for queue in self.queues.values() if not queue.entries]
-        awaiting = any(queue.at_end and queue.source in self._awaited for queue in empty)
-        for queue in empty:
-            queue.stalled_seconds += seconds * (not queue.at_end)
+        awaited = [self.queues[source] for source in self._awaited & self.queues.keys()]
+        awaiting = any(queue.at_end and not queue.entries for queue in awaited)
+        for queue in self.queues.values():
+            queue.stalled_seconds += seconds * (not queue.at_end and not queue.entries)
             queue.awaited_seconds += seconds * (queue.at_end and awaiting)
 
     def caught_up(self, networks: Collection[str]) -> list[str]:

@@ -63,7 +63,7 @@ class Queue:
     stalled_seconds: float = 0.0
     """For how long it has given none of its unread records."""
     awaited_seconds: float = 0.0
-    """For how long in all it has been waited for, with nothing to read."""
+    """For how long in all it has had nothing more to read, while a backlog waited for that."""
     _newest: dict[tuple[str, bool], Entry] = field(default_factory=dict)
     _ends: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=100))
 
