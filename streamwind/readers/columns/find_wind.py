@@ -24,7 +24,7 @@ _UNDER_WAY = re.compile("heading|course|cog|sog|ship|vessel")
 class WindColumns:
     """`station` is set in a wide table, where each station has columns of its own.
 
-    With `northward`, that and `speed` are components. A `doubt` is for the user to be warned of.
+    With `northward`, that and `speed` are components. A `warning` goes to the user.
     """
 
     speed: int
@@ -32,7 +32,7 @@ class WindColumns:
     gust: int | None = None
     station: str | None = None
     northward: int | None = None
-    doubt: str | None = None
+    warning: str | None = None
 
 
 class WindSearch:
@@ -67,9 +67,9 @@ class WindSearch:
             if stations := stations_of_speeds(table, labels, speeds, free, known):
                 return self._wide(stations, options)
         elif not self._long and (stations := stations_of_bare_names(table, labels, free, known)):
-            doubt = "no column is named as wind, so each is taken for a station's speed"
-            doubt += "; --speed-column '*' confirms that, and a name picks one"
-            return [replace(wind, doubt=doubt) for wind in self._wide(stations, options)]
+            warning = "no column is named as wind, so each is taken for a station's speed"
+            warning += "; --speed-column '*' confirms that, and a name picks one"
+            return [replace(wind, warning=warning) for wind in self._wide(stations, options)]
 
         wide = "" if self._long else " (or a pattern, like 'ws_*' or '*', if each is a station)"
         if not speeds:
@@ -99,12 +99,12 @@ class WindSearch:
             return []
         if len(pairs) == 1:
             ((east, north),) = pairs
-            doubt = None
+            warning = None
             if not is_signed(table, (east, north)):
-                doubt = (
+                warning = (
                     f"{self._names([east, north])} are read as components, though never negative"
                 )
-            return [WindColumns(east, gust=self._gust(east), northward=north, doubt=doubt)]
+            return [WindColumns(east, gust=self._gust(east), northward=north, warning=warning)]
         if (
             not self._long
             and len({*pairs.values()}) == len(pairs)
@@ -121,8 +121,8 @@ class WindSearch:
         wind = WindColumns(speed, gust=self._gust(speed))
         moving = [n for n in table.names if any(map(_UNDER_WAY.fullmatch, words(n)))]
         if moving and not labels[speed].wind and not options.speed_column:
-            doubt = f"beside {quoted(moving[0])}, {self._names([speed])} may be a vehicle's speed"
-            wind = replace(wind, doubt=f"{doubt}; --speed-column settles it")
+            warning = f"beside {quoted(moving[0])}, {self._names([speed])} may be a vehicle's speed"
+            wind = replace(wind, warning=f"{warning}; --speed-column settles it")
         if option := options.direction_column:
             return replace(wind, direction=table.index(option, "--direction-column"))
         vanes = self._vanes(speed)
@@ -136,8 +136,8 @@ class WindSearch:
             if len(sure) == 1:
                 vanes = sure
             elif sure or possible:
-                doubt = f"{self._names(sure or possible)} may be the wind's direction"
-                return replace(wind, doubt=f"{doubt}; --direction-column reads it")
+                warning = f"{self._names(sure or possible)} may be the wind's direction"
+                return replace(wind, warning=f"{warning}; --direction-column reads it")
         return replace(wind, direction=next(iter(vanes), None))
 
     def _having(self, role: str) -> list[int]:

@@ -63,8 +63,8 @@ class WindReader:
     def read(self, wind: WindColumns, row_filter: RowFilter) -> tuple[dict[str, Floats], RowFilter]:
         """Values for every row, and the filter without the rows that have no speed."""
         table, report = self._table, row_filter.report
-        if wind.doubt:
-            report.warn(wind.doubt)
+        if wind.warning:
+            report.warn(wind.warning)
         self._note_column(report, "speed", wind.speed, wind)
         unit, row_units, speeds = self._speeds(wind, report)
         speed, garbled, numeric = speeds.values, speeds.garbled, speeds.numeric
