@@ -14,7 +14,8 @@ from streamwind.service.settings import ServiceSettings
 from tests.support import line_of_stations
 
 LINE = line_of_stations(5)
-CHEAP = EngineSettings(models=("persistence",), samples=5)
+# The tests' wind is old, so they are rehearsals.
+CHEAP = EngineSettings(models=("persistence",), samples=5, alerts={"stale_after_hours": "inf"})
 
 
 def record(station, hour, speed=8.0, **fields):

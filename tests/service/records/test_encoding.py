@@ -31,7 +31,7 @@ def published(broker):
     """Each topic's records, from a storm, under models that between them have every law."""
     network = line_of_stations(3)
     hours = list(simulate(network, 140))[100:]
-    table = read_frame(pd.DataFrame(observations(network, hours)).drop(columns="network")).table
+    table = read_frame(pd.DataFrame(observations(network, hours)).drop(columns="network")).records
     engine = EngineSettings(
         models=("adaptive", "spde:paper", "spde:gamma", "persistence"), samples=2
     )
