@@ -60,7 +60,7 @@ def found(job, level):
 
 def use_every_right(site):
     """Only a record under another network's name is forwarded to the observations."""
-    site.send([b"bad", *both(storm, [0])], partition=0)  # the south's are forwarded
+    site.send([b"bad", *both(storm, [0])], partition=0)
     site.send_keyed("observations", [("north", storm([0], network="south")[0])])
 
 
