@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.support import SHARED, observation_files, replay_command, run_python
+from benchmarks.support import SHARED, false_pages, observation_files, replay_command, run_python
 
 LIMITS = {
     "ireland_2017": 17,
@@ -28,6 +28,7 @@ def main() -> None:
             out = replay_command(dataset, observations, Path(folder) / "out", "--config", config)
             alerts = SHARED / "verify_alerts.py", observations, out / "alerts.jsonl"
             print(f"{dataset}, at {limit} m/s\n{run_python(*alerts, '--limit', limit)}")
+            print(false_pages(out))
             forecasts = SHARED / "verify.py", observations, out / "forecasts.parquet"
             print(run_python(*forecasts), flush=True)
 

@@ -1,5 +1,6 @@
 """What benchmarks share: the outside data, a clock, and how a target is reported."""
 
+import json
 import os
 import subprocess
 import sys
@@ -47,6 +48,14 @@ def replay_command(dataset: str, observations: Path, out: Path, *options) -> Pat
         arguments = "--stations", stations, "--model", "adaptive", "--quantiles", levels
         run_python("-m", "streamwind", "replay", observations, *arguments, "--out", out, *options)
     return out
+
+
+def false_pages(out: Path) -> str:
+    """By the replay's own count, from its first hour. The outside scorer counts only time."""
+    pages = json.loads((out / "scores.json").read_text())["published"]["warning"]
+    return (
+        f"{pages['false']} of {pages['raised']} pages false, {pages['false_a_month']:.1f} a month"
+    )
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:

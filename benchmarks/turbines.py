@@ -12,7 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.support import SHARED, observation_files, replay_command, report, run_python
+from benchmarks.support import (
+    SHARED,
+    false_pages,
+    observation_files,
+    replay_command,
+    report,
+    run_python,
+)
 from streamwind.engine.engine import Engine
 from streamwind.engine.issue import Issue
 from streamwind.engine.settings import EngineSettings
@@ -50,12 +57,10 @@ def limits(folder: Path) -> None:
 
 def stops(folder: Path) -> None:
     (records,) = observation_files(NREL)
-    alerts = replay_command(NREL, records, folder / "stops") / "alerts.jsonl"
-    scorer = SHARED / "verify_alerts.py", records, alerts
-    print(
-        f"{NREL}, real stops\n{run_python(*scorer, '--stops', records.with_name('stops.csv'))}",
-        flush=True,
-    )
+    out = replay_command(NREL, records, folder / "stops")
+    scorer = SHARED / "verify_alerts.py", records, out / "alerts.jsonl"
+    scores = run_python(*scorer, "--stops", records.with_name("stops.csv"))
+    print(f"{NREL}, real stops\n{scores}{false_pages(out)}", flush=True)
 
 
 def farm(_: Path) -> None:

@@ -1,4 +1,4 @@
-"""Probabilistic wind forecasts and turbine shutdown alerts, one to three hours ahead."""
+"""Probabilistic wind forecasts and turbine shutdown alerts, up to two days ahead."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -38,7 +38,7 @@ def _streamwind(
         typer.Option("--version", help="Print the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Wind forecasts and turbine shutdown alerts, one to three hours ahead."""
+    """Wind forecasts and turbine shutdown alerts, up to two days ahead."""
 
 
 def main() -> None:
