@@ -33,7 +33,9 @@ class AlertSettings(BaseModel):
     learn_limits: bool = True
     stale_after_hours: float = Field(6.0, gt=0, allow_inf_nan=True)
     watch: Probability = 0.1
-    warning: Probability = Field(default_factory=lambda set_: max(WARNING, set_.get("watch", 0)))
+    warning: float = Field(
+        default_factory=lambda given: max(WARNING, given.get("watch", 0)), gt=0, lt=1
+    )
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
