@@ -21,6 +21,8 @@ class WindDistribution(ContinuousDistribution):
     `guided` says whether a weather model went into it.
     """
 
+    guided = False  # for those that 0.1.0 pickled
+
     def __init__(
         self, law: Law, status: str, n_samples: int, seed: int | None = None, guided: bool = False
     ) -> None:

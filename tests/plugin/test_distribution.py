@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from river import proba
@@ -67,3 +69,9 @@ def test_an_issued_forecast_stays_as_it_was(name):
         model.learn_one(y, x)
         issued += [(wind, wind.ppf(0.99)) for wind in model.forecast_dist(1)]
     assert all(wind.ppf(0.99) == quantile for wind, quantile in issued)
+
+
+def test_one_that_was_pickled_before_guidance_is_unguided():
+    (distribution,) = SplicedForecaster(horizon=3).forecast_dist(1)
+    del distribution.guided
+    assert pickle.loads(pickle.dumps(distribution)).guided is False
