@@ -23,7 +23,9 @@ class Cells:
 
     @classmethod
     def of(cls, column: pa.Array) -> Self:
-        encoded = (column.fill_null("") if column.null_count else column).dictionary_encode()
+        if column.null_count:  # older releases of Arrow cannot fill a dictionary's gaps
+            column = column.cast(pa.large_string()).fill_null("")
+        encoded = column.dictionary_encode()
         texts = pc.utf8_trim_whitespace(encoded.dictionary.cast(pa.large_string()))
         return cls(encoded.indices.to_numpy(), texts)
 
