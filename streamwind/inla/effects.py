@@ -28,12 +28,6 @@ class Effects:
         """The number of coefficients."""
         return self.period + self.slopes
 
-    def design(self, phases: Ints, covariates: Floats | None = None) -> Floats:
-        """Return the rows of X for these phases of the cycle and these rows of covariates."""
-        waves, _ = cyclic_walk(self.period)
-        columns = [np.ones((len(phases), 1)), waves[phases % self.period]]
-        return np.hstack(columns if covariates is None else [*columns, covariates])
-
     def precision(self, theta: float) -> Floats:
         """Return the diagonal of the coefficients' prior precision."""
         _, roughness = cyclic_walk(self.period)
@@ -46,6 +40,13 @@ class Effects:
         Counting the intercept's entry as 2π gives it the density 1.
         """
         return math.log(2 * math.pi) + float(np.log(self.precision(theta)[1:]).sum())
+
+
+def design_matrix(period: int, phases: Ints, covariates: Floats | None = None) -> Floats:
+    """Return the rows of X for these phases of the cycle and these rows of covariates."""
+    waves, _ = cyclic_walk(period)
+    columns = [np.ones((len(phases), 1)), waves[phases % period]]
+    return np.hstack(columns if covariates is None else [*columns, covariates])
 
 
 @cache

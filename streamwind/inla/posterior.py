@@ -1,5 +1,6 @@
 """Posterior means, within the window and beyond its end."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,22 @@ import numpy as np
 from streamwind.arrays import Floats
 from streamwind.inla.laplace import Laplace
 from streamwind.inla.model import LatentModel
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The little of a posterior that forecasts need, as plain arrays."""
+
+    correlations: Floats
+    """ρ in each part of the mixture."""
+    latest: Floats
+    """u(T) in each part times the part's weight, of shape (parts, sites)."""
+    coefficients: Floats
+
+    def mean(self, design: Floats) -> Floats:
+        """Return E η(T + h) = ρʰ u(T) + X(T + h)·b, given the design's rows for h = 1, 2, …"""
+        decay = self.correlations ** np.arange(1, len(design) + 1)[:, None]
+        return decay @ self.latest + (design @ self.coefficients)[:, None]
 
 
 @dataclass(frozen=True)
@@ -38,17 +55,17 @@ class Posterior:
         """Return the mean of η in the window, of shape (times, sites)."""
         return self._average([part.model.predictor(part.latent) for part in self.parts])
 
-    def mean_ahead(self, design: Floats) -> Floats:
-        """Return the mean of η, (steps, sites), for the design's rows of steps 1, 2, … ahead."""
-        return self._average([_mean_ahead(part, design) for part in self.parts])
+    def outlook(self) -> Outlook:
+        """Return what is needed to look beyond the window."""
+        fields, coefficients = zip(
+            *(self.model.split_latent(p.latent) for p in self.parts), strict=True
+        )
+        latest = np.array([field[-1] for field in fields]) @ self.model.field.solver.projection.T
+        return Outlook(
+            correlations=np.array([part.conditional.time.correlation for part in self.parts]),
+            latest=self.weights[:, None] * latest,
+            coefficients=self._average(coefficients),
+        )
 
-    def _average(self, values: list[Floats]) -> Floats:
+    def _average(self, values: Sequence[Floats]) -> Floats:
         return np.asarray(sum(w * value for w, value in zip(self.weights, values, strict=True)))
-
-
-def _mean_ahead(laplace: Laplace, design: Floats) -> Floats:
-    """E η(T + h) = ρʰ u(T) + X(T + h)·b."""
-    field, coefficients = laplace.model.split_latent(laplace.latent)
-    latest = laplace.model.field.solver.projection @ field[-1]
-    decay = laplace.conditional.time.correlation ** np.arange(1, len(design) + 1)[:, None]
-    return decay * latest + (design @ coefficients)[:, None]

@@ -9,7 +9,7 @@ from scipy.spatial import Delaunay
 from streamwind.inla import priors
 from streamwind.inla.banded import single_series
 from streamwind.inla.choice import cholmod_is_installed, matern_solver
-from streamwind.inla.effects import Effects
+from streamwind.inla.effects import Effects, design_matrix
 from streamwind.inla.fit import starting_latent
 from streamwind.inla.laplace import Conditional, approximate
 from streamwind.inla.likelihoods import Bernoulli, Gamma, GeneralisedPareto
@@ -55,7 +55,7 @@ def simulate(likelihood, field, times, theta=None, slopes=0, missing=0.1, seed=0
     """Draw from the model at θ, by default where its priors start. Returns the model and θ."""
     rng = np.random.default_rng(seed)
     effects = Effects(24, priors.precision_prior("cycle", 3, 0.01), slopes)
-    design = effects.design(np.arange(times), rng.normal(size=(times, slopes)))
+    design = design_matrix(24, np.arange(times), rng.normal(size=(times, slopes)))
     sites = len(field.solver.projection)
     model = LatentModel(LIKELIHOODS[likelihood], field, effects, design, np.empty((times, sites)))
     theta = np.array([prior.start for prior in model.priors] if theta is None else theta)

@@ -55,7 +55,7 @@ def test_looking_ahead_equals_fitting_empty_hours():
     mean, _, _ = dense_laplace(model, theta)
     window = replace(model, response=model.response[:30], design=model.design[:30])
     posterior = Posterior.at_mode(mode_at(window, theta))
-    assert posterior.mean_ahead(model.design[30:]) == pytest.approx(mean[30:])
+    assert posterior.outlook().mean(model.design[30:]) == pytest.approx(mean[30:])
 
 
 def test_a_constrained_field_sums_to_zero():
@@ -74,7 +74,7 @@ def test_solving_at_the_sites_equals_solving_on_the_mesh(likelihood):
     assert sparse.fitted() == pytest.approx(banded.fitted(), abs=1e-7)
     assert sparse.parts[0].log_evidence == pytest.approx(banded.parts[0].log_evidence, abs=1e-6)
     ahead = model.design[:3]
-    assert sparse.mean_ahead(ahead) == pytest.approx(banded.mean_ahead(ahead))
+    assert sparse.outlook().mean(ahead) == pytest.approx(banded.outlook().mean(ahead))
 
 
 def test_a_mode_at_infinity_is_an_error():

@@ -10,7 +10,7 @@ import pytest
 from streamwind.inla import priors
 from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.banded import BandedSolver
-from streamwind.inla.effects import Effects, cyclic_walk
+from streamwind.inla.effects import Effects, cyclic_walk, design_matrix
 from streamwind.inla.fit import fit
 from streamwind.inla.matern import Matern
 from streamwind.inla.mesh import Mesh
@@ -57,7 +57,7 @@ class Case:
         effects = Effects(24, priors.precision_prior("cycle", wind_sd, 0.01), lags.shape[1])
         field = self.spatial_field(wind_sd) if name.startswith("spde") else series_field()
         likelihood = LIKELIHOODS[STAGES[name.split("-")[1]]]
-        design = effects.design(np.arange(HOURS), covariates)
+        design = design_matrix(24, np.arange(HOURS), covariates)
         self.model = LatentModel(likelihood, field, effects, design, response)
 
     def table(self, name):

@@ -7,10 +7,10 @@ from scipy import special
 
 from streamwind.arrays import Floats
 from streamwind.inla import priors
-from streamwind.inla.effects import Effects
+from streamwind.inla.effects import Effects, design_matrix
 from streamwind.inla.likelihoods import Bernoulli, Gamma, GeneralisedPareto, Likelihood
 from streamwind.inla.model import Field, LatentModel
-from streamwind.inla.posterior import Posterior
+from streamwind.inla.posterior import Outlook, Posterior
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
@@ -51,40 +51,61 @@ class Window:
 
 
 @dataclass(frozen=True)
+class StageFit:
+    """What forecasts need of one stage's posterior."""
+
+    outlook: Outlook
+    hyperparameters: dict[str, float]
+    response_range: tuple[float, float]
+
+    @classmethod
+    def of(cls, posterior: Posterior) -> "StageFit":
+        seen = posterior.model.observations
+        return cls(posterior.outlook(), posterior.hyperparameters(), (seen.min(), seen.max()))
+
+    def quantile(self, design: Floats) -> Floats:
+        """Return exp η, held near the data's range: a covariate in a storm would explode it."""
+        least, greatest = self.response_range
+        limits = np.log([least / _FURTHEST_EXTRAPOLATION, greatest * _FURTHEST_EXTRAPOLATION])
+        return np.exp(self.outlook.mean(design).clip(*limits))
+
+
+@dataclass(frozen=True)
 class Fitted:
-    """The stages' posteriors. Methods take one row of covariates for each hour ahead."""
+    """The fitted stages, small enough to send between processes every hour.
+
+    Methods take one row of covariates for each hour ahead.
+    """
 
     hour: int
     settings: PaperSettings
-    gamma: Posterior
-    bernoulli: Posterior | None = None
-    pareto: Posterior | None = None
+    gamma: StageFit
+    tail: tuple[StageFit, StageFit] | None = None
+    """The Bernoulli and the generalised Pareto."""
 
     def mean_speed(self, covariates: Floats) -> Floats:
         """Return the first stage's mean, κψ over the α-quantile of Gamma(κ, 1)."""
-        shape = self.gamma.hyperparameters()["shape"]
-        threshold = _quantile_ahead(self.gamma, self._design(len(covariates), covariates))
+        shape = self.gamma.hyperparameters["shape"]
+        threshold = self.gamma.quantile(self._design(len(covariates), covariates))
         return threshold * shape / special.gammaincinv(shape, self.settings.alpha)
 
     def parameters(self, horizons: int, covariates: Floats | None = None) -> Parameters:
         """Apply the links to the predictors' means: ψ = exp η, p = logistic η, φ = exp η."""
         design = self._design(horizons, covariates)
-        parameters = Parameters.with_prior_tail(
-            self.gamma.hyperparameters()["shape"],
-            _quantile_ahead(self.gamma, design),
-            self.settings,
-        )
-        if self.bernoulli is None or self.pareto is None:
-            return parameters
-        return replace(
-            parameters,
-            exceedance_rate=special.expit(self.bernoulli.mean_ahead(design).clip(-12, 12)),
-            typical_excess=_quantile_ahead(self.pareto, design),
-            tail_shape=np.full_like(parameters.shape, self.pareto.hyperparameters()["tail_shape"]),
+        shape, threshold = self.gamma.hyperparameters["shape"], self.gamma.quantile(design)
+        if self.tail is None:
+            return Parameters.with_prior_tail(shape, threshold, self.settings)
+        bernoulli, pareto = self.tail
+        return Parameters(
+            shape=np.full_like(threshold, shape),
+            threshold=threshold,
+            exceedance_rate=special.expit(bernoulli.outlook.mean(design).clip(-12, 12)),
+            typical_excess=pareto.quantile(design),
+            tail_shape=np.full_like(threshold, pareto.hyperparameters["tail_shape"]),
         )
 
     def _design(self, horizons: int, covariates: Floats | None) -> Floats:
-        return self.gamma.model.effects.design(self.hour + np.arange(1, horizons + 1), covariates)
+        return design_matrix(DAY, self.hour + np.arange(1, horizons + 1), covariates)
 
 
 @dataclass(frozen=True)
@@ -125,7 +146,7 @@ class Stages:
         limit, chance = self._settings.priors.daily_sd
         cycle_prior = priors.precision_prior("daily_precision", limit * window.wind_sd(), chance)
         effects = Effects(DAY, cycle_prior, window.slopes)
-        design = effects.design(window.hour + np.arange(1 - len(speed), 1), window.covariates)
+        design = design_matrix(DAY, window.hour + np.arange(1 - len(speed), 1), window.covariates)
         refits: list[Refit] = []
 
         def run(name: str, response: Floats) -> Posterior | None:
@@ -139,14 +160,15 @@ class Stages:
             return Outcome(None, Status.DEGRADED, tuple(refits))
         excess = speed - np.exp(gamma.fitted())
         needed = _FEWEST_EXCEEDANCES + _MORE_FOR_EACH_SLOPE * window.slopes
+        fitted = Fitted(window.hour, self._settings, StageFit.of(gamma))
         if not self._tail or (excess > 0).sum() < needed:
-            return Outcome(Fitted(window.hour, self._settings, gamma), Status.OK, tuple(refits))
+            return Outcome(fitted, Status.OK, tuple(refits))
         bernoulli = run("bernoulli", np.heaviside(excess, 0))
         pareto = run("pareto", np.where(excess > 0, excess, np.nan))
-        fitted = Fitted(window.hour, self._settings, gamma, bernoulli, pareto)
-        return Outcome(
-            fitted, Status.OK if bernoulli and pareto else Status.DEGRADED, tuple(refits)
-        )
+        if bernoulli is None or pareto is None:
+            return Outcome(fitted, Status.DEGRADED, tuple(refits))
+        fitted = replace(fitted, tail=(StageFit.of(bernoulli), StageFit.of(pareto)))
+        return Outcome(fitted, Status.OK, tuple(refits))
 
     def forget_modes(self) -> None:
         """Keep only the hyperparameters, because the stations or covariates have changed."""
@@ -164,10 +186,3 @@ class Stages:
 def affordable_slopes(speed: Floats) -> int:
     """Return how many slopes these (hours, stations) can fit; below zero, they fit nothing."""
     return (int((speed > 0).any(axis=1).sum()) - _FEWEST_HOURS) // _MORE_FOR_EACH_SLOPE
-
-
-def _quantile_ahead(posterior: Posterior, design: Floats) -> Floats:
-    """Return exp η, held near the range of the data: a covariate in a storm would explode it."""
-    seen = posterior.model.observations
-    limits = np.log([seen.min() / _FURTHEST_EXTRAPOLATION, seen.max() * _FURTHEST_EXTRAPOLATION])
-    return np.exp(posterior.mean_ahead(design).clip(*limits))

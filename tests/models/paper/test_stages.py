@@ -1,4 +1,5 @@
 import logging
+import pickle
 
 import numpy as np
 import pytest
@@ -7,11 +8,13 @@ from scipy import stats
 from streamwind.inla.errors import FitError
 from streamwind.inla.fit import fit
 from streamwind.inla.likelihoods import Gamma, GeneralisedPareto
-from streamwind.models.base import Status
+from streamwind.models.base import ModelContext, Status
 from streamwind.models.paper import warm_start
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
-from tests.models.paper.examples import BOTH, Run, medians, quantiles, wind
+from streamwind.models.paper.stages import Stages, Window
+from tests.inla.examples import spatial_field
+from tests.models.paper.examples import BOTH, LINE, Run, medians, quantiles, wind
 
 SPEEDS = wind(102)
 
@@ -108,6 +111,16 @@ def test_a_failed_tail_keeps_the_first_stage(monkeypatch):
     assert (prediction.status == Status.DEGRADED).all()
     assert prediction.law.threshold == pytest.approx(whole.law.threshold)
     assert prediction.law.tail_shape == pytest.approx(0.08)
+
+
+def test_an_outcome_is_small_and_forecasts_alike_in_another_process():
+    stages = Stages("side", ModelContext(LINE), PaperSettings(), tail=True)
+    outcome = stages.refit(Window(102, SPEEDS), spatial_field(LINE.positions))
+    sent = pickle.dumps(outcome)
+    assert len(sent) < 4000
+    assert outcome.fitted.tail is not None
+    here, there = (each.fitted.parameters(3) for each in (outcome, pickle.loads(sent)))
+    np.testing.assert_equal(vars(here), vars(there))
 
 
 def test_the_stored_layout_of_a_stage_is_that_of_the_first_release():
