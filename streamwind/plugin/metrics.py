@@ -1,11 +1,13 @@
 """The paper's scores as River metrics. Lower is better.
 
 A forecast may be a distribution with `ppf`, River's `proba.Gaussian`, a list of samples or a single
-number. A gap in the observations is left out, so it cannot spoil a rolling mean.
+number. A gap in the observations is left out, so it cannot spoil a rolling mean. With dicts by
+station, each station that has both a speed and a forecast is one case.
 """
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,7 @@ from scipy import special
 
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.plugin.arguments import number
+from streamwind.plugin.arguments import is_keyed, number
 from streamwind.predictive import scores
 from streamwind.predictive.quantile_levels import LEVELS
 
@@ -28,13 +30,18 @@ class _MeanScore(RegressionMetric):
     @abstractmethod
     def _score(self, observed: float, forecast: Any) -> float: ...
 
-    def update(self, y_true: float | None, y_pred: Any, w: float = 1.0) -> None:
-        if not math.isnan(observed := number(y_true, "y_true")):
-            self._mean.update(self._score(observed, y_pred), w)
+    def update(self, y_true: Any, y_pred: Any, w: float = 1.0) -> None:
+        for score in self._scores(y_true, y_pred):
+            self._mean.update(score, w)
 
-    def revert(self, y_true: float | None, y_pred: Any, w: float = 1.0) -> None:
-        if not math.isnan(observed := number(y_true, "y_true")):
-            self._mean.revert(self._score(observed, y_pred), w)
+    def revert(self, y_true: Any, y_pred: Any, w: float = 1.0) -> None:
+        for score in self._scores(y_true, y_pred):
+            self._mean.revert(score, w)
+
+    def _scores(self, y_true: Any, y_pred: Any) -> list[float]:
+        """All at once, so that a mistake at one station counts none."""
+        cases = [(number(speed, "y_true"), forecast) for speed, forecast in _pairs(y_true, y_pred)]
+        return [self._score(speed, forecast) for speed, forecast in cases if not math.isnan(speed)]
 
     def get(self) -> float:
         return self._mean.get()
@@ -97,6 +104,19 @@ class QuantileLoss(_MeanScore):
     def _score(self, observed: float, forecast: Any) -> float:
         quantile = _quantiles(forecast, np.array(self.level))
         return float(scores.quantile_loss(quantile, np.array(observed), self.level))
+
+
+def _pairs(y_true: Any, y_pred: Any) -> Iterator[tuple[Any, Any]]:
+    """As in `NetworkForecaster`, a bare value stands for every station."""
+    if not is_keyed(y_true):
+        forecasts = y_pred.values() if isinstance(y_pred, Mapping) else [y_pred]
+        return ((y_true, forecast) for forecast in forecasts)
+    speeds = dict(y_true)
+    if not is_keyed(y_pred):
+        return ((speed, y_pred) for speed in speeds.values())
+    # A station that has just joined a network was not forecast.
+    by_name = {str(station): forecast for station, forecast in y_pred.items()}
+    return ((speed, by_name[str(s)]) for s, speed in speeds.items() if str(s) in by_name)
 
 
 def _crps_above(threshold: float, observed: float, forecast: Any) -> float:

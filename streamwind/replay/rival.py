@@ -1,19 +1,17 @@
 """Any River forecaster as a model, with a distribution from its own past errors."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from river.compose import Pipeline
+from river.time_series.base import Forecaster
 
 from streamwind.arrays import Floats
 from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.engine.sensors import FASTEST_MEAN
+from streamwind.errors import InputError
 from streamwind.models.base import Model, ModelContext, Prediction, Status
 from streamwind.models.history import History
 from streamwind.models.persistence import USUAL_SPEED, WINDOW, table_is_due, tabulate
 from streamwind.predictive.tabulated import TabulatedLaw
-
-if TYPE_CHECKING:
-    from river.time_series.base import Forecaster
 
 WEEK = 168  # hours; dropping whole weeks from a gap keeps daily and weekly seasons in phase
 
@@ -26,7 +24,9 @@ class Rival(Model):
 
     memory = 1
 
-    def __init__(self, context: ModelContext, forecaster: "Forecaster") -> None:
+    def __init__(self, context: ModelContext, forecaster: Forecaster) -> None:
+        if isinstance(forecaster, Pipeline):
+            forecaster = _PipelineForecaster(forecaster)
         horizons, stations = context.horizons, len(context.network)
         self._series = [_Series(forecaster, horizons) for _ in range(stations)]
         self._hour: int | None = None
@@ -58,10 +58,31 @@ class Rival(Model):
         self._errors[..., hour % WINDOW] = observed - self._pending.take(hour)
 
 
+class _PipelineForecaster(Forecaster):
+    """A pipeline takes features first and cannot do without them, so it is given empty ones."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        *_, last = pipeline.steps.values()
+        if not hasattr(last, "forecast"):
+            raise InputError(f"a rival's pipeline must end in a forecaster, not in {last}")
+        self.pipeline = pipeline
+
+    def learn_one(self, y: float, x: object = None) -> None:
+        try:
+            self.pipeline.learn_one({}, y)
+        except KeyError as error:
+            raise InputError(
+                f"a rival learns from speeds alone, but {self.pipeline} reads the feature {error}"
+            ) from error
+
+    def forecast(self, horizon: int, xs: object = None) -> list[float]:
+        return self.pipeline.forecast(horizon, [{} for _ in range(horizon)])
+
+
 class _Series:
     """One station's forecaster. Whenever it has no forecast, the last speed stands in."""
 
-    def __init__(self, forecaster: "Forecaster", horizons: int) -> None:
+    def __init__(self, forecaster: Forecaster, horizons: int) -> None:
         self._forecaster = forecaster.clone()
         self._last: float | None = None
         self.points = [USUAL_SPEED] * horizons

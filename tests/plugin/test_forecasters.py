@@ -13,7 +13,14 @@ import pytest
 from river import checks, evaluate, metrics, time_series
 
 import streamwind
-from streamwind import InputError, NetworkForecaster, SimulatedStorm, SplicedForecaster, Station
+from streamwind import (
+    CRPS,
+    InputError,
+    NetworkForecaster,
+    SimulatedStorm,
+    SplicedForecaster,
+    Station,
+)
 from streamwind.models.registry import MODELS
 
 PLACES = {"AUG": (45.736, -121.681), "BID": (45.581, -122.207)}
@@ -55,12 +62,20 @@ def test_rivers_evaluation_scores_each_horizon(run):
     assert 0 < errors[0] < errors[2] < 3
 
 
-def test_a_network_is_evaluated_with_a_metric_for_several_outputs():
+def test_a_network_is_evaluated_with_our_metrics_or_rivers_for_several_outputs():
     wind = SimulatedStorm(n_stations=3, hours=40)
-    metric = metrics.multioutput.MicroAverage(metrics.MAE())
-    errors = evaluate.evaluate(wind, NetworkForecaster(wind.stations, horizon=2), metric, 2).get()
-    assert len(errors) == 2
-    assert 0 < errors[0] < 3
+    ours, rivers = (
+        evaluate.evaluate(wind, NetworkForecaster(wind.stations, horizon=2), metric, 2).get()
+        for metric in (CRPS(), metrics.multioutput.MicroAverage(metrics.MAE()))
+    )
+    assert len(ours) == 2 and 0 < ours[0] < 3
+    assert ours == pytest.approx(rivers)
+
+
+def test_a_network_is_evaluated_through_gaps_and_as_stations_join():
+    wind = [({}, {"A": 8.0})] * 5 + [({}, {"A": None, "B": 8.0})] * 5
+    (error,) = evaluate.evaluate(wind, NetworkForecaster(horizon=1), CRPS(), 1).get()
+    assert 0 < error < 1
 
 
 @pytest.mark.parametrize("name", MODELS)

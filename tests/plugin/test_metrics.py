@@ -72,3 +72,14 @@ def test_a_forecast_that_cannot_be_scored_is_refused_and_spoils_nothing(kind, fo
     with pytest.raises(InputError):
         metric.update(5.0, forecast)
     assert metric.get() == before
+
+
+def test_each_station_with_a_speed_and_a_forecast_is_a_case():
+    speeds, forecasts = {"A": 9.0, 260: 5.0, "gap": None, "new": 7.0}, {"A": 8, "260": 8, "gap": 8}
+    assert scored(CRPS(), speeds, forecasts) == pytest.approx((1 + 3) / 2)
+    assert scored(CRPS(), speeds, 8) == pytest.approx((1 + 3 + 1) / 3)
+    assert scored(CRPS(), 6.0, forecasts) == pytest.approx(2)
+
+    last = utils.Rolling(CRPS, window_size=1)
+    last.update(speeds, forecasts)
+    assert scored(last, {"A": 8.5}, forecasts) == pytest.approx(0.5)
