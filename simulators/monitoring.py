@@ -37,8 +37,8 @@ def missing_programs() -> list[str]:
     return [package for package, program in found.items() if not program]
 
 
-def supplied(name: str | Path) -> dict[str, Any]:
-    return yaml.safe_load((DEPLOY / name).read_text())
+def supplied(name: str | Path, deploy: Path = DEPLOY) -> dict[str, Any]:
+    return yaml.safe_load((deploy / name).read_text())
 
 
 def free_addresses(count: int) -> list[str]:
@@ -51,33 +51,33 @@ def free_addresses(count: int) -> list[str]:
 class Monitoring:
     """It scrapes `service`, notifies `webhook` and logs into `folder`.
 
-    The configurations, rules and flags are the supplied ones, and may be changed before `start`.
+    The configurations, rules and flags are those in `deploy`, and may be changed before `start`.
     """
 
-    def __init__(self, folder: Path, service: str, webhook: str) -> None:
+    def __init__(self, folder: Path, service: str, webhook: str, deploy: Path = DEPLOY) -> None:
         self.folder, self.service = folder, service
         self.prometheus, self.alertmanager = free_addresses(2)
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
         self._environment = dict(os.environ)
 
-        self.routing = supplied("alertmanager/alertmanager.yml")
+        self.routing = supplied("alertmanager/alertmanager.yml", deploy)
         self.routing["templates"] = [
-            str(DEPLOY / "alertmanager" / name) for name in self.routing["templates"]
+            str(deploy / "alertmanager" / name) for name in self.routing.get("templates", ())
         ]
         for receiver in self.routing["receivers"]:
             receiver["webhook_configs"][0]["url"] = f"http://{webhook}/"
 
-        self.scraping = supplied("prometheus/prometheus.yml")
+        self.scraping = supplied("prometheus/prometheus.yml", deploy)
         (alertmanagers,) = self.scraping["alerting"]["alertmanagers"]
         alertmanagers["static_configs"] = [{"targets": [self.alertmanager]}]
         self.scraping["scrape_configs"][0]["static_configs"] = [{"targets": [service]}]
         self.rule_groups = [
             group
             for pattern in self.scraping["rule_files"]
-            for file in sorted((DEPLOY / "prometheus").glob(pattern))
-            for group in supplied(file)["groups"]
+            for file in sorted((deploy / "prometheus").glob(pattern))
+            for group in supplied(file, deploy)["groups"]
         ]
-        command = supplied("compose.yaml")["services"]["prometheus"]["command"]
+        command = supplied("compose.yaml", deploy)["services"]["prometheus"]["command"]
         self.flags = dict(flag.split("=") for flag in command)
 
     def __enter__(self) -> Self:

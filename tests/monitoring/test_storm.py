@@ -1,15 +1,19 @@
-"""One storm through real Kafka, the service, Prometheus and Alertmanager, to a webhook."""
+"""One storm through real Kafka, the service, Prometheus and Alertmanager, to a webhook.
+
+A second Prometheus and Alertmanager watch the same worker with the files of release 0.1.0.
+"""
 
 import csv
 import math
 import re
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
 
-from simulators.monitoring import missing_programs
+from simulators.monitoring import Monitoring, missing_programs
 from simulators.rig import Topics, observations, wait_for
 from simulators.stack import Stack
 from simulators.webhook import Printer, Webhook
@@ -17,9 +21,10 @@ from streamwind.datasets.storm import simulate
 from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network
 from streamwind.service.metrics import MetricsServer
+from tests.monitoring import released
 from tests.monitoring.tools import ODD_NAMES, dashboards, interpolate, panels, rules
 from tests.service.metrics.worker import guided_farm
-from tests.support import line_of_stations, require
+from tests.support import ROOT, line_of_stations, require
 
 EXPOSED, SILENT = 'Île "Nord"', "007"
 CUT_OUT = 29.0  # of the exposed station; no wind comes near the others'
@@ -47,7 +52,7 @@ topic_prefix = "{prefix}"
 
 @dataclass
 class ControlRoom:
-    stack: Stack
+    stack: Monitoring
     notifications: list
     wind_when_warned: float = math.nan
 
@@ -77,23 +82,26 @@ def configure(folder, prefix):
     return config
 
 
-def blow(room, topics, hours):
-    """An hour at a time until there is a warning, and the rest once the webhook has it."""
+def blow(rooms, topics, hours):
+    """An hour at a time until there is a warning, and the rest once the webhooks have it."""
+    room = rooms[0]
     for hour in hours:
         topics.send(observations(NETWORK, [hour]))
         room.until_scraped(hour)
         if max(room.stack.now(f"streamwind_alert_level{OURS}")) >= 3:
             room.wind_when_warned = hour.speed[NETWORK.index[EXPOSED]]
             break
-    room.until(lambda: room.heard("CutOutWarning"), "the warning")
-    assert not room.heard("CutOutWarning", "resolved")
+    for room in rooms:
+        room.until(partial(room.heard, "CutOutWarning"), "the warning")
+        assert not room.heard("CutOutWarning", "resolved")
     topics.send(observations(NETWORK, hours))
-    room.until(lambda: room.heard("CutOutWarning", "resolved"), "the warning's resolution")
+    for room in rooms:
+        room.until(partial(room.heard, "CutOutWarning", "resolved"), "the warning's resolution")
 
 
 @pytest.fixture(scope="module")
-def room(broker, tmp_path_factory):
-    """The control room after the storm, with everything still running.
+def rooms(broker, tmp_path_factory):
+    """Today's control room and that of 0.1.0 after the storm, with everything still running.
 
     A second worker shows a calm farm with guidance, for the panels and rules that need one.
     """
@@ -104,25 +112,43 @@ def room(broker, tmp_path_factory):
     calm, storm = wind[50:129], wind[129:]
 
     folder, notifications = tmp_path_factory.mktemp("stack"), []
+    old_folder, old_notifications = released.unpack(tmp_path_factory.mktemp("released")), []
     other = guided_farm(EngineSettings(models=("adaptive",), horizon=24)).metrics
     other.ready = True
     with (
         Topics(broker.address) as topics,
         Webhook(notifications.append) as webhook,
+        Webhook(old_notifications.append) as old_hook,
         MetricsServer(other, "127.0.0.1", 0) as server,
     ):
         topics.send([b"{cut off", *observations(NETWORK, calm)])
         config = configure(folder, topics.prefix)
-        with Stack(folder, config, broker.address, webhook.address) as stack:
+        with (
+            Stack(folder, config, broker.address, webhook.address) as stack,
+            Monitoring(old_folder, stack.service, old_hook.address, old_folder / "deploy") as old,
+        ):
             (workers,) = stack.scraping["scrape_configs"][0]["static_configs"]
             workers["targets"].append(f"127.0.0.1:{server.port}")
-            stack.hurry("1s")
-            stack.start()
-            room = ControlRoom(stack, notifications)
-            room.until_scraped(calm[-1])
-            blow(room, topics, iter(storm))
-            room.until_scraped(storm[-1])
-            yield room
+            for monitoring in (old, stack):
+                monitoring.hurry("1s")
+                monitoring.start()
+            rooms = ControlRoom(stack, notifications), ControlRoom(old, old_notifications)
+            for room in rooms:
+                room.until_scraped(calm[-1])
+            blow(rooms, topics, iter(storm))
+            for room in rooms:
+                room.until_scraped(storm[-1])
+            yield rooms
+
+
+@pytest.fixture
+def room(rooms):
+    return rooms[0]
+
+
+@pytest.fixture
+def old_room(rooms):
+    return rooms[1]
 
 
 def test_the_pager_hears_of_the_right_station_in_time_and_later_of_the_resolution(room):
@@ -170,6 +196,20 @@ def test_every_rule_runs_and_reads_only_metrics_that_exist(room):
     assert read - set(room.stack.api("label/__name__/values")) <= unrated
 
 
+def test_the_rules_of_0_1_0_run_on_metrics_that_exist_and_tell_of_the_same_things(old_room):
+    running = [rule for group in old_room.stack.api("rules")["groups"] for rule in group["rules"]]
+    assert {rule["health"] for rule in running} == {"ok"}
+    read = set(re.findall(r"(?<!:)\bstreamwind_\w+", str(old_room.stack.rule_groups)))
+    assert read <= set(old_room.stack.api("label/__name__/values"))
+    for name, receiver, station in [
+        ("CutOutWarning", "pager", EXPOSED),
+        ("StationSilent", "tickets", SILENT),
+        ("DeadLetters", "tickets", None),
+    ]:
+        heard = old_room.until(partial(old_room.heard, name), name)
+        assert {(a["receiver"], a["labels"].get("station")) for a in heard} == {(receiver, station)}
+
+
 def answer(room, target, **chosen):
     """The label sets of the series in which a panel's query finds a number."""
     # No forecast here is an hour old by the clock.
@@ -190,14 +230,16 @@ def answer(room, target, **chosen):
 
 
 @pytest.mark.parametrize(
-    "panel",
+    ("which", "panel"),
     [
-        pytest.param(panel, id=f"{name}: {panel['title']}")
-        for name, dashboard in dashboards().items()
+        pytest.param(which, panel, id=f"{release}{name}: {panel['title']}")
+        for which, (release, root) in enumerate([("", ROOT), ("0.1.0's ", released.ROOT)])
+        for name, dashboard in dashboards(root).items()
         for panel in panels(dashboard)
     ],
 )
-def test_every_query_of_a_panel_finds_numbers_with_the_labels_that_it_shows(room, panel):
+def test_every_query_of_a_panel_finds_numbers_with_the_labels_that_it_shows(rooms, which, panel):
+    room = rooms[which]
     answers = [answer(room, target, station=EXPOSED) for target in panel["targets"]]
     for target, found in zip(panel["targets"], answers, strict=True):
         assert found, target["expr"]

@@ -36,8 +36,8 @@ def rules():
     return [rule for file in files for group in read(file)["groups"] for rule in group["rules"]]
 
 
-def dashboards():
-    files = sorted(ROOT.glob("grafana/dashboards/*.json"))
+def dashboards(root=ROOT):
+    files = sorted((root / "grafana" / "dashboards").iterdir(), key=str)
     return {file.stem: json.loads(file.read_text()) for file in files}
 
 
