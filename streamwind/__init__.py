@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from streamwind.plugin.metrics import CRPS, QuantileLoss, TwCRPS
     from streamwind.replay.frames import replay_frame
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CRPS",
     "InputError",

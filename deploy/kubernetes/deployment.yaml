@@ -30,7 +30,7 @@ spec:
       containers:
         - name: streamwind
           # Built from deploy/Dockerfile; put your registry in front.
-          image: streamwind:0.1.0
+          image: streamwind:0.2.0
           args: [serve, --config, /etc/streamwind/streamwind.toml]
           env:
             - name: STREAMWIND_KAFKA__CLIENT__SASL_PLAIN_USERNAME

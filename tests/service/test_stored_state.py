@@ -12,9 +12,9 @@ from streamwind.service.kafka.state_store import StateStore, network_keys
 from streamwind.service.kafka.topics import Topics
 from streamwind.service.stream import NetworkStream
 from tests.service.site import storm
-from tests.service.stored_state import FOLDER, HALTED, HOURS, NETWORK, read
+from tests.service.stored_state import FARM, FOLDER, HALTED, HOURS, NETWORK, read
 
-each_release = pytest.mark.parametrize("path", sorted(FOLDER.iterdir()), ids=lambda p: p.stem)
+RELEASES = sorted(FOLDER.iterdir())
 
 
 def decoded(path, *names):
@@ -61,22 +61,36 @@ def test_this_release_has_stored_every_model_and_every_kind_of_record():
     assert checkpoint["behind"] == {"halted": 0}
 
 
-@each_release
-def test_a_stored_state_opens_whole(path):
-    stored = decoded(path, *network_keys("line"))
-    stream = NetworkStream(NETWORK, EngineSettings(models=tuple(stored[1]["models"])), 600, 0)
-    stream.restore_state(*decoded(path, *network_keys("line")))
+@pytest.mark.parametrize(
+    ("path", "network"),
+    [
+        pytest.param(path, network, id=f"{path.stem}-{network.name}")
+        for path in RELEASES
+        for network in (NETWORK, FARM)
+        if (path.stem, network.name) != ("0.1.0", FARM.name)  # which knew no farms
+    ],
+)
+def test_a_stored_state_opens_whole(path, network):
+    stored = decoded(path, *network_keys(network.name))
+    stream = NetworkStream(network, EngineSettings(models=tuple(stored[1]["models"])), 600, 0)
+    stream.restore_state(*decoded(path, *network_keys(network.name)))
     exported = {"stream": stream.export_state(), "engine": stream.engine.export_state()}
-    expected = dict(zip(exported, stored, strict=True))
+    # The small state is the newer in what both hold, such as the alert levels.
+    newer = {key: value for key, value in stored[0].items() if key in stored[1]}
+    expected = {"stream": stored[0], "engine": stored[1] | newer}
     assert_kept(expected, snapshot.decode(snapshot.encode(exported)), path.stem)
 
 
-@each_release
+@pytest.mark.parametrize("path", RELEASES, ids=lambda path: path.stem)
 def test_a_service_resumes_from_a_stored_state(site, path):
     engine, checkpoint = decoded(path, "network/line/engine", "partition/0")
     Topics.under(site.prefix).create(site.admin)
     for key, value in read(path).items():
         site.store(key, value)
+    if "topic_id" in checkpoint:  # or it would be taken for another topic of the same name
+        (topic,) = site.admin.describe_topics([site.name("observations")])
+        moved = checkpoint | {"topic_id": str(topic["topic_id"])}
+        site.store("partition/0#0", snapshot.encode(moved))
     site.send([b"already dealt with"] * checkpoint["offset"])
     site.send(storm([HOURS], range(3), network="line"))
     settings = EngineSettings(models=tuple(engine["models"]), samples=0)

@@ -34,7 +34,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: board
-          image: streamwind:0.1.0
+          image: streamwind:0.2.0
           args: [board, --config, /etc/streamwind/streamwind.toml, --listen, "0.0.0.0:9465"]
           ports:
             - {name: http, containerPort: 9465}

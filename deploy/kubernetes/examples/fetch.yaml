@@ -35,7 +35,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: fetch
-          image: streamwind:0.1.0
+          image: streamwind:0.2.0
           args: [fetch, --config, /etc/streamwind/streamwind.toml]
           env:
             - {name: STREAMWIND_GUIDANCE__CACHE, value: /var/cache/streamwind}
