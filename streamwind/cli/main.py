@@ -48,6 +48,9 @@ def main() -> None:
     except InputError as error:
         print(f"streamwind: {error}", file=sys.stderr)
         sys.exit(2)
+    except ChildProcessError as error:
+        print(f"streamwind: {error}", file=sys.stderr)
+        sys.exit(1)
     except MemoryError:
         print(
             "streamwind: out of memory; give it more, or use fewer stations or a shorter period",

@@ -14,6 +14,15 @@ if TYPE_CHECKING:
 Out = Annotated[
     Path, typer.Option(metavar="DIR", help="The folder for forecasts, alerts, scores and report.")
 ]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        min=1,
+        help="The most processes that work on the history. Results are the same for any number.  "
+        "[default: enough for every core]",
+    ),
+]
 
 
 @reads_observations
@@ -59,6 +68,7 @@ def replay(
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A TOML file, for alert limits and models.")
     ] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Forecast past wind hour by hour, and score the forecasts."""
     from streamwind.cli import terminal
@@ -86,14 +96,14 @@ def replay(
     hours = records["time"].dt.ceil("h").nunique()
     runs, run_reports = runs_at(network.stations, guidance, guidance_delay)
     known = in_order_known(readings_of(records, network), runs)
-    issued = terminal.progress(replayed(engine, known), hours)
+    issued = terminal.progress(replayed(engine, known, jobs), hours)
     sources = sources_of(observations, network) + [report.lines() for report in run_reports]
     assumptions = assumptions_behind(observations, run_reports)
     scores = write_files(engine, issued, out, sources, assumptions=assumptions)
     terminal.show_scores(scores, out, assumptions)
 
 
-def demo(out: Out = Path("demo-output")) -> None:
+def demo(out: Out = Path("demo-output"), jobs: Jobs = None) -> None:
     """Forecast simulated storms at 20 towers and a wind farm."""
     from streamwind.cli import terminal
     from streamwind.datasets.storm import HOURS, simulate
@@ -115,7 +125,7 @@ def demo(out: Out = Path("demo-output")) -> None:
     network = Network("columbia", DEMO_STATIONS)
     engine = Engine(network, EngineSettings(horizon=48))
     known = in_order_known(with_turbines(network, simulate(network)), simulate_runs(network))
-    issued = terminal.progress(replayed(engine, known), HOURS)
+    issued = terminal.progress(replayed(engine, known, jobs), HOURS)
     sources = [[f"No file was read: this is {wind}"]]
     scores = write_files(engine, issued, out, sources, f"This wind is simulated. {caveat}")
     terminal.show_last_storm(out / ALERTS)

@@ -11,6 +11,7 @@ import typer
 
 from streamwind.cli.guidance import GuidanceDelay, GuidanceFiles, runs_at
 from streamwind.cli.reading import ObservationPaths, read_and_report, reads_observations
+from streamwind.cli.replaying import Jobs
 from streamwind.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,14 +26,14 @@ ConfigFile = Annotated[
 ]
 
 
-def serve(config: ConfigFile) -> None:
+def serve(config: ConfigFile, jobs: Jobs = None) -> None:
     """Forecast live wind from Kafka; publish alerts and metrics."""
     from streamwind.service import serve as service
 
-    service.serve(load_job(config))
+    service.serve(load_job(config, jobs))
 
 
-def load_job(config: Path) -> "Job":
+def load_job(config: Path, jobs: int | None = None) -> "Job":
     from streamwind.config import load_config
     from streamwind.service.job import Job
 
@@ -42,7 +43,7 @@ def load_job(config: Path) -> "Job":
         files = settings.networks[network.name]
         return _read_history(network, files) if files.history else ()
 
-    return Job(settings.load_networks(), settings, settings, history)
+    return Job(settings.load_networks(), settings, settings, history, jobs)
 
 
 def _read_history(network: "Network", files: "NetworkFiles") -> "Iterable[Reading | Run]":

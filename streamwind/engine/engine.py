@@ -47,6 +47,10 @@ class Engine:
             n: ScoredModel(n, model, context, settings.quantiles if n in self.published else ())
             for n, model in models.items()
         }
+        self.independent_parts = [
+            p for m in models.values() for p in m.independent_parts() if p.cost
+        ]
+        """Those that are worth running in another process."""
         self.history = History(len(network), max(model.memory for model in models.values()))
         self.alerts = Alerting(network, settings.alerts, self.published[0])
         self.guidance = GuidanceFeed(network, horizons)
@@ -61,7 +65,7 @@ class Engine:
 
     def step(self, readings: HourReadings) -> Issue:
         """Close an hour: score the forecasts that it verifies, refit, forecast and alert."""
-        readings, faults = self._take(readings)
+        readings, faults = self.observe(readings)
         hour, observed = readings.hour, readings.speed
 
         self.alerts.limits.learn_ratios(readings)
@@ -70,7 +74,6 @@ class Engine:
         uniforms = (hour * np.sqrt(2) + np.arange(len(observed)) * np.sqrt(3)) % 1
         scores = {n: m.verify(hour, observed, strong, uniforms) for n, m in self.models.items()}
 
-        self.history.guidance = self.guidance.step(self.history)
         predictions = {name: model.predict(self.history) for name, model in self.models.items()}
         forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
         refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
@@ -81,6 +84,23 @@ class Engine:
         alerts = self.alerts.close_hour(readings, self.history, alerting.p_cut_out[:HORIZONS][-1])
         standing = self.alerts.probability, self.alerts.levels, self.guidance.report
         return Issue(readings, faults, forecasts, scores, refits, alerts, *standing)
+
+    def observe(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
+        """Put an hour into the ring, less what its sensors cannot have measured; add guidance."""
+        readings = self.intervals.refine(readings)
+        faults = self._sensors.check(readings, self.history)
+        for station, hour, confirmed in faults.spikes.confirmed:
+            self.history.amend(hour, station, confirmed, np.nan, np.nan)
+        set_aside = faults.impossible | faults.stuck | faults.spikes.held
+        if set_aside.any():
+            columns = readings.speed, readings.direction, readings.gust
+            speed, direction, gust = np.where(set_aside, np.nan, columns)
+            readings = replace(readings, speed=speed, direction=direction, gust=gust)
+        self.history.append(readings)
+        if faults.stuck.any():
+            self.history.erase(faults.stuck, faults.since)
+        self.history.guidance = self.guidance.step(self.history)
+        return readings, faults
 
     def trip_hour(self, reading: Reading) -> list[Alert]:
         """Raise `cut_out` from an hourly record or a spot report whose hour is still open."""
@@ -150,22 +170,6 @@ class Engine:
         if reading.minutes == SPOT:  # a short mean, which the limit on hourly ones would overrate
             speed /= self.settings.alerts.peak_factor
         return speed if believed else np.nan, gust
-
-    def _take(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
-        """Put an hour into the ring, less what its sensors cannot have measured."""
-        readings = self.intervals.refine(readings)
-        faults = self._sensors.check(readings, self.history)
-        for station, hour, confirmed in faults.spikes.confirmed:
-            self.history.amend(hour, station, confirmed, np.nan, np.nan)
-        set_aside = faults.impossible | faults.stuck | faults.spikes.held
-        if set_aside.any():
-            columns = readings.speed, readings.direction, readings.gust
-            speed, direction, gust = np.where(set_aside, np.nan, columns)
-            readings = replace(readings, speed=speed, direction=direction, gust=gust)
-        self.history.append(readings)
-        if faults.stuck.any():
-            self.history.erase(faults.stuck, faults.since)
-        return readings, faults
 
     def _publish(self, name: str, prediction: Prediction, quantiles: Floats) -> Forecast:
         copula = self.models[name].dependence.copula()

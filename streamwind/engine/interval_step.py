@@ -5,9 +5,16 @@ import numpy as np
 from streamwind.arrays import Floats
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.alerts.alerting import Alerting
+from streamwind.engine.alerts.stops import Stop
 from streamwind.engine.issue import IntervalIssue
 from streamwind.engine.sensors import SensorChecks
-from streamwind.engine.ten_minute_history import GUST, POWER, SPEED, TenMinuteHistory
+from streamwind.engine.ten_minute_history import (
+    GUST,
+    POWER,
+    SPEED,
+    IntervalFaults,
+    TenMinuteHistory,
+)
 from streamwind.models.online.ten_minute.peak_forecaster import WINDOW, PeakForecaster
 from streamwind.network import HourReadings, Network
 from streamwind.network.readings import PER_HOUR, IntervalReadings
@@ -24,13 +31,16 @@ class IntervalStep:
     def step(self, readings: IntervalReadings) -> IntervalIssue:
         """Close an interval: look for spikes and stops, forecast the peak, and alert."""
         history, power = self.history, readings.means[POWER]
-        faults = history.append(readings, self._sensors.stuck_at, self._vouched(readings))
-        stops = self._limits.learn_stops(history)
+        faults, stops = self.observe(readings)
         peak = self._peaks.step(readings.end, history.speed, readings.means[GUST])
         alerts = self._alerts.close_interval(readings.as_of, history, peak, stops)
         observed = history.speed[-1].copy(), power, self._limits.meters.output(power)
         standing = self._alerts.probability, self._alerts.levels
         return IntervalIssue(readings.end, *observed, faults, stops, alerts, *standing)
+
+    def observe(self, readings: IntervalReadings) -> tuple[IntervalFaults, list[Stop]]:
+        faults = self.history.append(readings, self._sensors.stuck_at, self._vouched(readings))
+        return faults, self._limits.learn_stops(self.history)
 
     def trip(self, readings: IntervalReadings) -> list[Alert]:
         """Raise `cut_out` from an interval that is still open."""

@@ -12,9 +12,13 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.intake.closing import Intake, Outcome
 from streamwind.engine.issue import IntervalIssue, Issue
 from streamwind.engine.snapshot import StateError
-from streamwind.network import Run
-from streamwind.network.readings import PER_HOUR, Reading
+from streamwind.engine.ten_minute_history import IntervalFaults
+from streamwind.models.history import History
+from streamwind.network import HourReadings, Run
+from streamwind.network.readings import PER_HOUR, IntervalReadings, Reading
 from streamwind.state import State, StationMoves
+
+Closed = HourReadings | IntervalReadings
 
 
 class Pipeline:
@@ -42,18 +46,8 @@ class Pipeline:
 
     def close_next(self, now: float, caught_up: bool = False) -> Issue | IntervalIssue | None:
         """Close the oldest interval or hour, if it is due. `caught_up` is as of `now`."""
-        caught_up_at = now if caught_up else None
-        if self.intake.interval_due(caught_up_at):
-            issue = self.engine.intervals.step(self.intake.close_interval(now))
-            for station, step, _ in issue.faults.spikes.confirmed:
-                self.intake.buffer.amend(-(-step // PER_HOUR), station)
-            return issue
-        if not self.intake.due(caught_up_at):
-            return None
-        readings = self.intake.close(now)
-        for amendment in self.intake.buffer.take_amendments():
-            self.engine.amend(*amendment)
-        return self.engine.step(readings)
+        closed = self._next_closed(now, now if caught_up else None)
+        return self._step(closed) if closed else None
 
     def is_behind(self, issue: Issue | IntervalIssue, caught_up_at: float) -> bool:
         """Whether later wind is already at hand, so that what has just closed is history."""
@@ -87,18 +81,17 @@ class Pipeline:
 
         Without `finish`, an hour that they break off in stays open for the records to come.
         """
-        newest = -math.inf
-        for reading in readings:
-            if isinstance(reading, Run):
-                # Close what came before first, or a long silence's runs would crowd its own out.
-                yield from self._close_until(reading.available_time / 60 - 60, now)
-                self.engine.add_run(reading)
-                continue
-            if reading.end > newest:
-                newest = reading.end
-                yield from self._close_until(newest - 1, now)
-            self.intake.accept(reading, now, {})
-        yield from self._close_until(math.inf if finish else newest, now)
+        for closed in self._closed_by(readings, now, finish):
+            yield self._step(closed)
+
+    def histories(self, readings: Iterable[Reading | Run], finish: bool) -> Iterator[History]:
+        """What the models would be shown at each hour of that replay. Nothing is forecast."""
+        for closed in self._closed_by(readings, 0, finish):
+            if isinstance(closed, IntervalReadings):
+                self._amend_confirmed(self.engine.intervals.observe(closed)[0])
+            else:
+                self.engine.observe(closed)
+                yield self.engine.history
 
     def export_state(self) -> State:
         """All that changes between hours. With the engine's, as of the same hour, it is all."""
@@ -113,8 +106,45 @@ class Pipeline:
         self.intake.restore_state(state["intake"], moves)
         self.engine.restore_between_hours(state)
 
-    def _close_until(self, watermark: float, now: float) -> Iterator[Issue | IntervalIssue]:
+    def _step(self, closed: Closed) -> Issue | IntervalIssue:
+        if isinstance(closed, HourReadings):
+            return self.engine.step(closed)
+        issue = self.engine.intervals.step(closed)
+        self._amend_confirmed(issue.faults)
+        return issue
+
+    def _amend_confirmed(self, faults: IntervalFaults) -> None:
+        for station, step, _ in faults.spikes.confirmed:
+            self.intake.buffer.amend(-(-step // PER_HOUR), station)
+
+    def _next_closed(self, now: float, caught_up_at: float | None) -> Closed | None:
+        if self.intake.interval_due(caught_up_at):
+            return self.intake.close_interval(now)
+        if not self.intake.due(caught_up_at):
+            return None
+        readings = self.intake.close(now)
+        for amendment in self.intake.buffer.take_amendments():
+            self.engine.amend(*amendment)
+        return readings
+
+    def _closed_by(
+        self, readings: Iterable[Reading | Run], now: float, finish: bool
+    ) -> Iterator[Closed]:
+        newest = -math.inf
+        for reading in readings:
+            if isinstance(reading, Run):
+                # Close what came before first, or a long silence's runs would crowd its own out.
+                yield from self._close_until(reading.available_time / 60 - 60, now)
+                self.engine.add_run(reading)
+                continue
+            if reading.end > newest:
+                newest = reading.end
+                yield from self._close_until(newest - 1, now)
+            self.intake.accept(reading, now, {})
+        yield from self._close_until(math.inf if finish else newest, now)
+
+    def _close_until(self, watermark: float, now: float) -> Iterator[Closed]:
         self.intake.watermark = watermark
-        while issue := self.close_next(now):
-            yield issue
+        while closed := self._next_closed(now, None):
+            yield closed
         self.intake.watermark = -math.inf

@@ -13,6 +13,7 @@ from streamwind.hours import iso
 from streamwind.models.base import Model, ModelContext, Prediction, Refit, Status
 from streamwind.models.guidance import Unguided
 from streamwind.models.history import History
+from streamwind.models.part import BREAKDOWNS
 from streamwind.models.persistence import Persistence
 from streamwind.predictive.copula import CopulaLearner
 from streamwind.predictive.law import Law
@@ -48,9 +49,9 @@ class ScoredModel:
         """The model's forecast and its quantiles. Should it break down, persistence stands in."""
         began, fell_back = time.perf_counter(), False
         try:
-            prediction = self.model.step(history)
+            prediction = self.model.result(history)
             quantiles = self._expect(history, prediction.law)
-        except (ArithmeticError, np.linalg.LinAlgError) as error:
+        except BREAKDOWNS as error:
             log.warning(
                 "model %s failed for network %s at %s (%s); persistence stands in for this hour",
                 *(self.name, self._context.network.name, iso(history.hour), error),

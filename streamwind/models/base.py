@@ -1,16 +1,15 @@
 """The interface between the engine and a model."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import Any
 
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.models.guidance import Unguided
-from streamwind.models.history import History
+from streamwind.models.part import Part
 from streamwind.network import Network
 from streamwind.predictive.law import Law
-from streamwind.state import State, StationMoves
 
 
 class Status(IntEnum):
@@ -68,26 +67,14 @@ class Layout:
     """Where each station's wind mostly comes from, in degrees."""
 
 
-class Model(ABC):
+class Model(Part[Prediction]):
     """Learns from each closed hour and forecasts the next few, for a whole network."""
 
     memory: int
     """How many hours of history `step` reads."""
 
-    @abstractmethod
-    def step(self, history: History) -> Prediction:
-        """Learn from the newest hour and forecast from it.
-
-        Hours only advance, but may skip any number. Earlier hours of the history may have been
-        corrected, filled in or set aside since the last call.
-        """
-
-    def export_state(self) -> State:
-        """What `restore_state` needs so that no later forecast changes. It may share arrays."""
-        return {}
-
-    def restore_state(self, state: State, moves: StationMoves) -> None:  # noqa: B027
-        """Take over a stored state, on a new model whose stations or settings may differ."""
+    def independent_parts(self) -> Sequence[Part[Any]]:
+        return [self]
 
     def layout(self) -> Layout:
         return Layout()

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +74,7 @@ def replay_frame(
     out: str | os.PathLike[str] | None = None,
     guidance: pd.DataFrame | str | os.PathLike[str] | None = None,
     guidance_delay: float | None = None,
+    jobs: int | None = None,
     **settings: Any,
 ) -> Replay:
     """Forecast past wind hour by hour, as `streamwind replay` does, and score the forecasts.
@@ -95,6 +97,8 @@ def replay_frame(
         A weather model's runs, as a frame or a file.
     guidance_delay
         Hours from a run's start until it was available, where that is not stated.
+    jobs
+        The most processes to use; by default, enough for every core. It changes no result.
     settings
         Keys of the configuration: `models`, `quantiles`, `alerts`, `paper` and `seed`; and the
         command's reading options, such as `timezone` and `unit`.
@@ -113,6 +117,8 @@ def replay_frame(
     checked, horizon = checked_settings(**settings), checked_horizon(horizon, least=HORIZONS)
     if not isinstance(observations, pd.DataFrame):
         raise InputError(f"observations must be a pandas frame, not {observations!r:.60}")
+    if jobs is not None and not (isinstance(jobs, Integral) and jobs >= 1):
+        raise InputError(f"jobs must be a whole number, at least 1, not {jobs!r}")
     read = read_frame(observations, ReadOptions(**reading))
     given = None if stations is None else as_stations(stations)
     network = replay_network("replay", stations_for(read, given))
@@ -132,7 +138,8 @@ def replay_frame(
     forecasts = ForecastTable(engine, batches.append)
 
     def recorded() -> Iterator[Issue | IntervalIssue]:
-        for issue in replayed(engine, in_order_known(readings_of(read.records, network), runs)):
+        known = in_order_known(readings_of(read.records, network), runs)
+        for issue in replayed(engine, known, jobs):
             if isinstance(issue, Issue):
                 forecasts.add(issue)
             alerts.extend(alert.to_record() for alert in issue.alerts)

@@ -17,6 +17,7 @@ from streamwind.engine.pipeline import Pipeline
 from streamwind.errors import InputError
 from streamwind.network import Network, Run, Station
 from streamwind.network.readings import Reading
+from streamwind.parallel.replay import replay
 from streamwind.readers import Observations
 from streamwind.readers.diagnostics import ReadReport, assumptions_of
 from streamwind.replay.forecast_table import ForecastTable, forecast_schema
@@ -40,10 +41,12 @@ def replay_network(name: str, stations: Sequence[Station]) -> Network:
     return Network(name, stations)
 
 
-def replayed(engine: Engine, readings: Iterable[Reading | Run]) -> Iterator[Issue | IntervalIssue]:
+def replayed(
+    engine: Engine, readings: Iterable[Reading | Run], jobs: int | None = 1
+) -> Iterator[Issue | IntervalIssue]:
     """Feed the service's intake, on one BLAS thread: the fastest for small factorisations."""
     with threadpool_limits(1):
-        yield from Pipeline(engine).replay(readings)
+        yield from replay(Pipeline(engine), readings, jobs)
 
 
 def sources_of(observations: Observations, network: Network) -> list[list[str]]:

@@ -23,6 +23,8 @@ class Job:
     history: Callable[[Network], Iterable[Reading | Run]] = lambda network: ()
     """The records and runs to learn from first, for a network that has had no reading. Empty if it
     has no history; otherwise lazy, since only iterating is done off the worker's loop."""
+    processes: int | None = None
+    """The most that may learn a history; None for enough to use every core."""
 
     def __post_init__(self) -> None:
         limit = self.service.kafka.client.get("max_request_size", LARGEST_RECORD_BYTES)

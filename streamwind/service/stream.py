@@ -15,6 +15,7 @@ from streamwind.engine.settings import EngineSettings
 from streamwind.network import Network, Run
 from streamwind.network.readings import Reading
 from streamwind.network.runs import known_at
+from streamwind.parallel.replay import replay
 from streamwind.service.records import encoding
 from streamwind.service.records.decoding import FUTURE_SECONDS
 from streamwind.state import State
@@ -96,13 +97,13 @@ class NetworkStream:
             self._unannounced.clear()
             self.uncommitted.changed = True
 
-    def warm_up(self, history: Iterable[Reading | Run], now: float) -> None:
+    def warm_up(self, history: Iterable[Reading | Run], now: float, jobs: int | None = 1) -> None:
         """Learn from history, and publish none of it but the levels that stand at its end.
 
         A row dated in the future is left out, or every live record would come too late.
         """
         past = (record for record in history if known_at(record) <= now + FUTURE_SECONDS)
-        for issue in self._pipeline.replay(past, now, finish=False):
+        for issue in replay(self._pipeline, past, jobs, now, finish=False):
             self._unannounced |= {alert.station for alert in issue.alerts}
 
     def take_changed_limits(self) -> dict[str, float]:

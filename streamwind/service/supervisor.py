@@ -55,7 +55,9 @@ class Supervisor:
             elif history := self._job.history(network):
 
                 def learn(future: Future[NetworkStream]) -> NetworkStream:
-                    stream.warm_up(until_cancelled(history, future), time.time())
+                    stream.warm_up(
+                        until_cancelled(history, future), time.time(), self._job.processes
+                    )
                     return stream
 
                 self._metrics.committed(stream.engine, backfill=True)  # held, and not yet live
@@ -110,7 +112,7 @@ class Supervisor:
 
     def halt(self, name: str, error: Exception) -> None:
         """Forget what the network has done since its last commit, and leave its state as it is."""
-        expected = isinstance(error, InputError)
+        expected = isinstance(error, InputError | ChildProcessError)
         self.streams.pop(name, None)
         self.halted[name] = str(error) if expected else f"internal error: {error!r}"
         self._metrics.halted(name)

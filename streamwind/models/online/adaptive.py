@@ -35,6 +35,7 @@ class Adaptive(Stateful, Model):
         self._neighbour_ids = [[network.ids[other] for other in row] for row in self._neighbours]
         columns = Columns(self._shared.names, self._per_neighbour.names, self._neighbour_ids)
         self.memory = WINDOW + horizons
+        self.cost = 0.6 + len(network) * (0.015 + horizons / 500)
         self.nowcaster = Nowcaster(network)
         self.climatology = Climatology(network)
         self.ridge = PooledRidge(

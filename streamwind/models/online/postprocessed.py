@@ -1,6 +1,8 @@
 """`spde` and `offsite`: the paper's fits, post-processed by the online calibrator."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from streamwind.models.online.nowcast.conditions import (
     Nowcaster,
     last_record_weight,
 )
+from streamwind.models.part import Part
 from streamwind.state import State, StationMoves
 
 
@@ -55,7 +58,7 @@ class PostProcessed(Stateful, Model):
         self.calibrator = Calibrator(horizons, stations, TO_CALIBRATOR)
 
     def step(self, history: History) -> Prediction:
-        base = self.base.step(history)
+        base = self.base.result(history)
         now = self.nowcaster.step(history)
         median = base.law.ppf(np.array(0.5))
         change = or_zero((median - now.speed) / now.volatility)
@@ -64,6 +67,9 @@ class PostProcessed(Stateful, Model):
         inputs = TO_CALIBRATOR.matrix(BaseMedian(now, change, last_residual), change.shape)
         own, _ = self.calibrator.step(history, now, clipped(inputs, LARGEST_INPUT))
         return replace(own, status=np.maximum(base.status, own.status), refits=base.refits)
+
+    def independent_parts(self) -> Sequence[Part[Any]]:
+        return self.base.independent_parts()
 
     def layout(self) -> Layout:
         return self.base.layout()
