@@ -7,10 +7,10 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from streamwind import SimulatedStorm
 from streamwind.datasets.storm import START, simulate
 from streamwind.datasets.turbines import with_turbines
 from streamwind.datasets.weather_model import simulate_runs
@@ -82,7 +82,10 @@ def test_a_short_history_starts_no_child(monkeypatch):
 def replaying(tmp_path):
     """The command, once it has written some forecasts, and its children's ids."""
     require(Path("/proc/self/task").is_dir(), "Linux's table of processes")
-    SimulatedStorm(hours=20_000).to_frame().to_csv(tmp_path / "wind.csv", index=False)
+    speed = np.random.default_rng(0).uniform(10, 13, 10_000)
+    speed[5:8] = 19, 27, 19  # an alert shows that the replay is under way
+    times = pd.date_range("2020-01-01", periods=len(speed), freq="h", tz="UTC")
+    pd.DataFrame({"time": times, "speed": speed}).to_csv(tmp_path / "wind.csv", index=False)
     command = [sys.executable, "-m", "streamwind", "replay", "wind.csv", "--out", ".", "--jobs=3"]
     options = {"cwd": tmp_path, "stderr": subprocess.PIPE, "text": True, "process_group": 0}
     with subprocess.Popen(command, **options) as parent:
