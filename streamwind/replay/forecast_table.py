@@ -1,5 +1,6 @@
 """Forecasts as rows: one per issue time, model, horizon and station."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -31,39 +32,36 @@ class ForecastTable:
 
     def __init__(self, engine: Engine, write: Callable[[pa.Table], None]) -> None:
         self._engine, self._write = engine, write
-        self._hours: list[int] = []
-        self._status: list[list[Ints]] = []
-        self._numbers: list[list[Floats]] = []
+        self._issues: list[tuple[int, list[Ints], list[Floats]]] = []
         self._shape = (len(engine.published), engine.horizons, len(engine.network))
 
     def add(self, issue: Issue) -> None:
         forecasts = issue.forecasts.values()
-        self._hours.append(issue.hour)
-        self._status.append([forecast.status for forecast in forecasts])
-        self._numbers.append(
-            [
-                np.concatenate([[f.law.mean(), f.p_cut_out], f.published_quantiles, [f.guided]])
-                for f in forecasts
-            ]
-        )
-        if len(self._hours) * np.prod(self._shape) >= BATCH_ROWS:
+        numbers = [
+            np.concatenate([[f.law.mean(), f.p_cut_out], f.published_quantiles, [f.guided]])
+            for f in forecasts
+        ]
+        # One append, so that Ctrl-C leaves no half of an issue behind.
+        self._issues.append((issue.hour, [forecast.status for forecast in forecasts], numbers))
+        if len(self._issues) * math.prod(self._shape) >= BATCH_ROWS:
             self.flush()
 
     def flush(self) -> None:
-        if not self._hours:
+        if not self._issues:
             return
-        hour, model, ahead, station = np.indices((len(self._hours), *self._shape)).reshape(4, -1)
-        issued = np.array(self._hours, dtype="datetime64[h]")[hour]
-        numbers = np.moveaxis(np.array(self._numbers), 2, 0).reshape(-1, len(hour))
+        hours, status, values = map(np.array, zip(*self._issues, strict=True))
+        hour, model, ahead, station = np.indices((len(hours), *self._shape)).reshape(4, -1)
+        issued = hours.astype("datetime64[h]")[hour]
+        numbers = np.moveaxis(values, 2, 0).reshape(-1, len(hour))
         columns = [
             issued.astype("datetime64[us]"),
             (issued + (ahead + 1).astype("timedelta64[h]")).astype("datetime64[us]"),
             pa.array(self._engine.network.ids).take(station),
             pa.array(self._engine.published).take(model),
             ahead + 1,
-            pa.array([s.label for s in Status]).take(np.array(self._status)[hour, model, station]),
+            pa.array([s.label for s in Status]).take(status[hour, model, station]),
             *numbers[:-1],
             numbers[-1] > 0,
         ]
-        self._hours, self._status, self._numbers = [], [], []
+        self._issues = []
         self._write(pa.Table.from_arrays(columns, schema=forecast_schema(self._engine)))
