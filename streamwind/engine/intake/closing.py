@@ -73,7 +73,7 @@ class Intake:
         if caught_up_at is None:
             return False
         held, live = self.open[hour], self._live()
-        finished = held.finished()
+        finished = set(held.finished())
         if len(finished) == self.stations:
             return True
         if live <= finished:
@@ -180,8 +180,9 @@ class Intake:
                 self.intervals.note(reading, self._heard_at)
 
     def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
-        held = self.open.setdefault(reading.hour, HeldHour(waiting_since=now))
-        begins_grace = reading.next_end > 60 * reading.hour and not held.finished()
+        own_hour = reading.hour
+        held = self.open.get(own_hour) or self.open.setdefault(own_hour, HeldHour({}, now))
+        begins_grace = reading.next_end > 60 * own_hour and not held.any_finished()
         reading, before = self.buffer.hold(reading)
         if before == reading.values:
             return Outcome.DUPLICATE
@@ -198,8 +199,8 @@ class Intake:
         if reading.next_end > reading.interval:
             self._finished_at = now
         for hour, later in self.open.items():
-            far = hour > reading.hour + STRAY_HOURS
-            if hour > reading.hour and (far or reading.station not in later.records):
+            far = hour > own_hour + STRAY_HOURS
+            if hour > own_hour and (far or reading.station not in later.records):
                 later.contradicted = True
         return Outcome.ACCEPTED
 

@@ -39,10 +39,13 @@ class HeldHour:
     just_after: dict[int, dict[int, Values]] = field(default_factory=dict)
     """By station and seconds past its end: records taken for this hour that may begin the next."""
 
-    def finished(self) -> set[int]:
-        """The stations that have reported the hour's last interval."""
-        spot = {s for s, pace in self.paces.items() if pace.finished}
-        return spot | {s for s, held in self.records.items() if any(e == 60 and m for e, m in held)}
+    def finished(self) -> Iterator[int]:
+        """The stations that have reported the hour's last interval. One may come twice."""
+        yield from (s for s, pace in self.paces.items() if pace.finished)
+        yield from (s for s, held in self.records.items() for e, m in held if e == 60 and m)
+
+    def any_finished(self) -> bool:
+        return next(self.finished(), None) is not None
 
     def spot_seconds(self, station: int) -> list[int]:
         return sorted(second for second, m in self.records.get(station, ()) if m == SPOT)
@@ -117,7 +120,7 @@ class HeldHour:
 
 def _without_overlaps(spans: list[Span]) -> list[Span]:
     """In time order. Where records of different lengths overlap, the longer one counts."""
-    if len({minutes for _, minutes in spans}) > 1:
+    if len(spans) > 1 and len({minutes for _, minutes in spans}) > 1:
         spans = [
             (end, minutes)
             for end, minutes in spans
