@@ -1,6 +1,6 @@
 """What replaying `adaptive` costs, against River and against a tenth of the history.
 
-python -m benchmarks.replay_speed [DATASET]
+python -m benchmarks.replay_speed [ireland | columbia | one_station]
 """
 
 import resource
@@ -22,6 +22,12 @@ from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
 from streamwind.replay.run import write_files
 
+# A dataset, how many of its stations, and the cost to stay within.
+CASES = {
+    "ireland": ("ireland_2017", None, 3.5),
+    "columbia": ("bpa_2014h2", None, 7),
+    "one_station": ("ireland_2017", 1, 40),
+}
 TURN = 200  # hours. The two take turns, because a shared machine's speed drifts.
 
 
@@ -33,9 +39,9 @@ def run_snarimax(models, speeds) -> None:
             model.forecast(3)
 
 
-def replay(dataset: str, share: float) -> dict[str, float]:
+def replay(case: str, share: float) -> dict[str, float]:
     """Replay the first share of the hours, with scoring, alerts and every output file."""
-    network, hours = load(dataset)
+    network, hours = load(*CASES[case][:2])
     engine, count = Engine(network, EngineSettings(models=["adaptive"])), int(share * len(hours))
     rivals = [time_series.SNARIMAX(p=2, d=1, q=1) for _ in network.ids]
     figures = {"station-hours": count * len(network), "SNARIMAX's seconds": 0.0}
@@ -62,17 +68,17 @@ def replay(dataset: str, share: float) -> dict[str, float]:
     return figures | {"state MB": len(snapshot.encode(engine.export_state())) / 1e6}
 
 
-def main(dataset: str = "ireland_2017") -> None:
+def main(case: str = "ireland") -> None:
     # A process for each run, so that each has its own peak of memory.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        before, whole, after = pool.map(replay, [dataset] * 3, [0.1, 1.0, 0.1])
+        before, whole, after = pool.map(replay, [case] * 3, [0.1, 1.0, 0.1])
     tenth = {name: (before[name] + after[name]) / 2 for name in whole}
     for name in whole:
-        print(f"{name}: {tenth[name]:.5g} for a tenth of {dataset}, {whole[name]:.5g} for all")
+        print(f"{name}: {tenth[name]:.5g} for a tenth of {case}, {whole[name]:.5g} for all")
     ours = 1e6 * whole["seconds with the report"] / whole["station-hours"]
     theirs = 1e6 * whole["SNARIMAX's seconds"] / whole["station-hours"]
     print(f"microseconds per station-hour: adaptive {ours:.0f}, SNARIMAX {theirs:.1f}")
-    report("cost against SNARIMAX", ours / theirs, at_most=8)
+    report("cost against SNARIMAX", ours / theirs, at_most=CASES[case][2])
     for name, limit in (("seconds in the loop", 11), ("peak MB", 1.1)):
         report(f"{name}, for ten times the history", whole[name] / tenth[name], at_most=limit)
 

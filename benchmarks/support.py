@@ -24,9 +24,10 @@ def observation_files(dataset: str) -> list[Path]:
     return files
 
 
-def load(dataset: str) -> tuple[Network, RecordedHours]:
+def load(dataset: str, first: int | None = None) -> tuple[Network, RecordedHours]:
+    """All of its stations, or the `first` few."""
     table = read_observations(observation_files(dataset)).table
-    network = Network(dataset, read_stations(SHARED / "data" / dataset / "stations.csv"))
+    network = Network(dataset, read_stations(SHARED / "data" / dataset / "stations.csv")[:first])
     return network, RecordedHours(table, network)
 
 
