@@ -30,8 +30,8 @@ def skill(dataset: str) -> dict[str, list[dict]]:
     tallies = {name: SkillTally(HORIZONS, len(network)) for name in engine.models}
     for issue in issues(engine, islice(hours, HOURS)):
         if engine.history.age > WARM_UP:
-            for name, scores in issue.scores.items():
-                tallies[name].add(scores)
+            for name, hour in issue.scored.items():
+                tallies[name].add(hour.scores[None])
     return {m: list(tallies[m].summary(tallies[BASELINE], network.ids).values()) for m in MODELS}
 
 

@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamwind.arrays import Floats
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.alerts.alerting import Alerting
 from streamwind.engine.guidance.feed import GuidanceFeed
 from streamwind.engine.interval_step import IntervalStep
 from streamwind.engine.issue import Forecast, Issue
-from streamwind.engine.scored_model import ScoredModel
+from streamwind.engine.scored_model import Predicted, ScoredModel
 from streamwind.engine.scoring import StrongWind
 from streamwind.engine.sensors import Faults, SensorChecks
 from streamwind.engine.settings import EngineSettings
-from streamwind.models.base import Model, ModelContext, Prediction
+from streamwind.models.base import Model, ModelContext
 from streamwind.models.history import History
 from streamwind.models.persistence import Persistence
 from streamwind.models.registry import BASELINE, MODELS
@@ -66,24 +65,19 @@ class Engine:
     def step(self, readings: HourReadings) -> Issue:
         """Close an hour: score the forecasts that it verifies, refit, forecast and alert."""
         readings, faults = self.observe(readings)
-        hour, observed = readings.hour, readings.speed
-
         self.alerts.limits.learn_ratios(readings)
-        strong = self._strong_wind.update(observed)
-        # An evenly spread sequence serves as well as a generator, and costs far less to start.
-        uniforms = (hour * np.sqrt(2) + np.arange(len(observed)) * np.sqrt(3)) % 1
-        scores = {n: m.verify(hour, observed, strong, uniforms) for n, m in self.models.items()}
-
-        predictions = {name: model.predict(self.history) for name, model in self.models.items()}
-        forecasts = {name: self._publish(name, *predictions[name]) for name in self.published}
-        refits = {name: prediction.refits for name, (prediction, _) in predictions.items()}
+        strong = self._strong_wind.update(readings.speed)
+        predicted = {name: model.step(self.history, strong) for name, model in self.models.items()}
+        forecasts = {name: self._publish(name, predicted[name]) for name in self.published}
+        scored = {name: each.scored for name, each in predicted.items()}
+        refits = {name: each.refits for name, each in predicted.items()}
 
         alerting = forecasts[self.alerts.model]
         self.intervals.close_hour(readings, alerting.law)
         self.alerts.correlate(alerting.copula.stations)
         alerts = self.alerts.close_hour(readings, self.history, alerting.p_cut_out[:HORIZONS][-1])
         standing = self.alerts.probability, self.alerts.levels, self.guidance.report
-        return Issue(readings, faults, forecasts, scores, refits, alerts, *standing)
+        return Issue(readings, faults, forecasts, scored, strong, refits, alerts, *standing)
 
     def observe(self, readings: HourReadings) -> tuple[HourReadings, Faults]:
         """Put an hour into the ring, less what its sensors cannot have measured; add guidance."""
@@ -146,7 +140,7 @@ class Engine:
         self.intervals.restore_state(state.get("peaks", {}), moves)
         for name in self.models.keys() & state["models"].keys():
             self.models[name].restore_state(state["models"][name], moves)
-        self.alerts.correlate(self.models[self.alerts.model].dependence.copula().stations)
+        self.alerts.correlate(self.models[self.alerts.model].dependence.copula.stations)
 
     def export_between_hours(self) -> State:
         """The small part of the state that changes while an hour is open."""
@@ -171,10 +165,11 @@ class Engine:
             speed /= self.settings.alerts.peak_factor
         return speed if believed else np.nan, gust
 
-    def _publish(self, name: str, prediction: Prediction, quantiles: Floats) -> Forecast:
-        copula = self.models[name].dependence.copula()
+    def _publish(self, name: str, predicted: Predicted) -> Forecast:
+        prediction, mean, scored, _ = predicted
+        copula = self.models[name].dependence.copula
         p_cut_out = copula.any_by(prediction.law.sf(self.alerts.thresholds.cut_out))
         stream = (self.settings.seed, self.network.name, name, self.history.hour)
         guided = np.zeros(p_cut_out.shape, bool) if prediction.guided is None else prediction.guided
         law, status, sampled = prediction.law, prediction.status, self.settings.sample_hours
-        return Forecast(law, status, quantiles, p_cut_out, copula, stream, guided, sampled)
+        return Forecast(law, status, mean, scored, p_cut_out, copula, stream, guided, sampled)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from streamwind.arrays import Floats
+from streamwind.arrays import Floats, Ints
 from streamwind.state import StationMoves
 
 # A ring grows as the square of the horizon. Beyond this one it is kept in single precision, and
@@ -28,6 +28,24 @@ class ForecastRing:
         due = slot.astype(float)
         slot[:] = np.nan
         return due
+
+    def due(self, last: int, hours: Ints, forecasts: Floats) -> Floats:
+        """What `take` would give at each of some hours after `last`, were their forecasts put."""
+        issued = hours[:, None] - 1 - self._ahead
+        row = np.searchsorted(hours, issued)
+        due = forecasts[row, self._ahead].astype(self.values.dtype, copy=False)
+        due[hours[row] != issued] = np.nan
+        row, ahead = np.nonzero(issued <= last)
+        due[row, ahead] = self.values[hours[row] % len(self._ahead), ahead]
+        return due
+
+    def advance(self, last: int, hours: Ints, forecasts: Floats) -> None:
+        """Take and put those hours, leaving out the work that later ones would undo."""
+        issued = dict(zip(hours.tolist(), forecasts, strict=True))
+        for hour in range(last + 1, hours[-1] + 1)[-len(self._ahead) :]:
+            self.values[hour % len(self._ahead)] = np.nan
+            if hour in issued:
+                self.put(hour, issued[hour])
 
     def export(self, hour: int) -> Floats | list[Floats]:
         """What `restore` needs, at the hour that was last taken."""

@@ -11,7 +11,7 @@ from streamwind.arrays import Bools, Floats, Ints
 from streamwind.engine.alerts.alert import Alert
 from streamwind.engine.alerts.stops import Stop
 from streamwind.engine.guidance.health import GuidanceReport
-from streamwind.engine.scoring import Scores
+from streamwind.engine.scoring import ScoredHour, Scores
 from streamwind.engine.sensors import Faults
 from streamwind.engine.ten_minute_history import IntervalFaults
 from streamwind.models.base import Refit
@@ -32,12 +32,18 @@ class Forecast:
 
     law: Law
     status: Ints
-    published_quantiles: Floats  # at the configured levels, on a first axis
+    mean: Floats
+    scored: ScoredHour
     p_cut_out: Floats  # of reaching cut-out in any hour up to the horizon
     copula: Copula
     stream: tuple[str | int, ...]
     guided: Bools  # where a weather model's run went into the law
     sample_hours: int
+
+    @property
+    def published_quantiles(self) -> Floats:
+        """At the configured levels, on a first axis."""
+        return self.scored.quantiles
 
     def quantiles(self, levels: Sequence[float]) -> Floats:
         """Shape (levels, horizons, stations)."""
@@ -52,12 +58,13 @@ class Forecast:
 
 @dataclass(frozen=True)
 class Issue:
-    """`forecasts` holds the published models; `scores` and `refits` hold persistence too."""
+    """`forecasts` holds the published models; `scored` and `refits` hold persistence too."""
 
     readings: HourReadings  # without those that were set aside
     faults: Faults
     forecasts: Mapping[str, Forecast]
-    scores: Mapping[str, Scores]  # of earlier forecasts for this hour
+    scored: Mapping[str, ScoredHour]
+    strong_wind: Floats  # from which twCRPS counts
     refits: Mapping[str, tuple[Refit, ...]]
     alerts: Sequence[Alert]
     chance: Floats  # each station's of cut-out within three hours, which raised the alerts
@@ -67,6 +74,11 @@ class Issue:
     @property
     def hour(self) -> int:
         return self.readings.hour
+
+    @property
+    def scores(self) -> dict[str, Scores]:
+        """Of earlier forecasts for this hour. Asking for several hours' together costs less."""
+        return {name: Scores(*hour.scores) for name, hour in self.scored.items()}
 
 
 @dataclass(frozen=True)

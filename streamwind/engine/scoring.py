@@ -1,12 +1,19 @@
-"""Scoring each forecast when its hour arrives."""
+"""Tabulating each forecast, and scoring it when its hour has come.
 
+On a small network NumPy's calls cost more than their arithmetic. So hours wait until a result is
+asked for, and are then done as one block. No quantile depends on where the blocks end.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from streamwind.arrays import Bools, Floats
+from streamwind.arrays import Floats, Ints
 from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.predictive import scores
+from streamwind.predictive.law import Law, quantile_tables
 from streamwind.predictive.quantile_levels import LEVELS
 from streamwind.predictive.tabulated import TabulatedLaw
 from streamwind.state import State, StationMoves
@@ -16,10 +23,10 @@ TAIL_LEVEL = 0.99  # of the quantile loss
 STRONG_LEVEL = 0.95  # of a station's wind, above which twCRPS counts
 
 SCORED_LEVELS = np.append(LEVELS, TAIL_LEVEL)
+LARGEST_BLOCK = 600  # laws, whose tables then stay in the processor's cache
 
 
-@dataclass(frozen=True)
-class Scores:
+class Scores(NamedTuple):
     """Arrays of shape (horizons, stations), NaN where there is nothing to score.
 
     A case counts if the station reported both at the issue time and at the valid time, since
@@ -66,37 +73,61 @@ class StrongWind:
         moves.carry(state["at_most"], self._at_most, axis=0)
 
 
-class Scorer:
-    """One model's forecasts that await their hour, and its recent scores."""
+class ScoredHour:
+    """The published quantiles of an hour's forecast, and earlier forecasts' scores for the hour."""
 
-    def __init__(self, horizons: int, stations: int) -> None:
+    def __init__(self, flush: Callable[[], None]) -> None:
+        self._flush = flush
+        self.found: tuple[Floats, Floats] | None = None
+
+    @property
+    def quantiles(self) -> Floats:
+        """Shape (levels, horizons, stations)."""
+        return self._found()[0]
+
+    @property
+    def scores(self) -> Floats:
+        """The fields of `Scores`, on a first axis."""
+        return self._found()[1]
+
+    def _found(self) -> tuple[Floats, Floats]:
+        if self.found is None:
+            self._flush()
+        assert self.found is not None
+        return self.found
+
+
+class Scorer:
+    """One model's forecasts that await their hour, and its recent scores.
+
+    `levels` are those of the quantiles to publish, which are found along with the scored ones.
+    """
+
+    def __init__(self, horizons: int, stations: int, levels: Sequence[float]) -> None:
         self._hour = 0
+        self._levels = np.append(TAIL_LEVEL, levels)
+        self._waiting: list[tuple[int, Law, Floats, Floats, ScoredHour]] = []
+        self._block_hours = LARGEST_BLOCK / (horizons * stations)
         self._pending = ForecastRing(horizons, len(SCORED_LEVELS), stations)
         # By valid hour: CRPS, twCRPS, quantile loss and PIT.
         self._recent = np.full((ROLLING_HOURS, 4, horizons, stations), np.nan, dtype=np.float32)
 
-    def expect(self, hour: int, quantiles: Floats, reported: Bools) -> None:
-        """Keep a forecast, given at `SCORED_LEVELS` with shape (levels, horizons, stations)."""
-        self._pending.put(hour, np.where(reported, quantiles, np.nan).swapaxes(0, 1))
+    def add(self, hour: int, law: Law, observed: Floats, strong: Floats) -> ScoredHour:
+        """Take the forecast issued at an hour, that hour's wind, and what counts as strong."""
+        scored = ScoredHour(self._flush)
+        self._waiting.append((hour, law, observed, strong, scored))
+        if len(self._waiting) >= self._block_hours:
+            self._flush()
+        return scored
 
-    def verify(self, hour: int, observed: Floats, strong: Floats, uniforms: Floats) -> Scores:
-        """Score what was forecast for this hour. `uniforms` spread the PIT over a calm's mass."""
-        for skipped in range(max(self._hour + 1, hour - ROLLING_HOURS), hour):
-            self._pending.take(skipped)
-            self._recent[skipped % ROLLING_HOURS] = np.nan
-        self._hour = hour
-
-        due = self._pending.take(hour).swapaxes(0, 1)
-        quantiles, tail = np.ascontiguousarray(due[:-1]), due[-1]
-        crps = scores.crps(quantiles, observed)
-        twcrps = scores.twcrps(quantiles, observed, strong)
-        smooth = scores.smooth_twcrps(quantiles, observed, strong)
-        loss = scores.quantile_loss(tail, observed, TAIL_LEVEL)
-        pit = np.where(np.isnan(crps), np.nan, TabulatedLaw(quantiles).pit(observed, uniforms))
-        self._recent[hour % ROLLING_HOURS] = crps, twcrps, loss, pit
-        return Scores(crps, twcrps, smooth, loss, pit)
+    def recent_pit(self, hours: int) -> Floats:
+        """Shape (hours, horizons, stations), for the last few hours of event time."""
+        self._flush()
+        valid = self._hour - np.arange(min(hours, ROLLING_HOURS))[::-1]
+        return self._recent[valid % ROLLING_HOURS, -1].astype(float)
 
     def rolling(self) -> RollingScores:
+        self._flush()
         crps, twcrps, loss, pit = self._recent.swapaxes(0, 1)
         cases = np.isfinite(crps).sum(axis=0).astype(float)
         series = crps, twcrps, loss, np.abs(pit - 0.5) <= 0.45, pit > TAIL_LEVEL
@@ -104,6 +135,7 @@ class Scorer:
         return RollingScores(cases, *(np.nansum(s, axis=0, dtype=float) / divisor for s in series))
 
     def export_state(self) -> State:
+        self._flush()
         return {
             "hour": self._hour,
             "pending": self._pending.export(self._hour),
@@ -115,3 +147,44 @@ class Scorer:
         self._pending.restore(state["pending"], self._hour, moves)
         kept = min(len(state["pending"]), len(self._pending.values))
         moves.carry(state["recent"][:, :, :kept], self._recent[:, :, :kept])
+
+    def _flush(self) -> None:
+        """Results are handed out before anything changes, so that Ctrl-C spoils none."""
+        if not self._waiting:
+            return
+        times, laws, speeds, strong, results = zip(*self._waiting, strict=True)
+        hours, observed = np.array(times), np.array(speeds)[:, None]
+        last = min(self._hour, times[0] - 1)  # a history may begin before 1970
+        tables = quantile_tables(laws, self._levels)
+        scored, published = np.split(tables, [len(SCORED_LEVELS)])
+        forecasts = np.moveaxis(np.where(np.isnan(observed), np.nan, scored), 0, 2)
+        due = np.moveaxis(self._pending.due(last, hours, forecasts), 2, 0)
+        found = _scores(
+            hours, np.ascontiguousarray(due, float), observed, np.array(strong)[:, None]
+        )
+        by_hour = published.swapaxes(0, 1).copy(), np.stack(found, axis=1)
+        for result, quantiles, own in zip(results, *by_hour, strict=True):
+            result.found = quantiles, own
+        self._waiting = []
+
+        self._pending.advance(last, hours, forecasts)
+        passed = np.arange(max(last, hours[-1] - ROLLING_HOURS), hours[-1]) + 1
+        self._recent[passed % ROLLING_HOURS] = np.nan
+        kept = hours > hours[-1] - ROLLING_HOURS
+        recent = np.stack([found.crps, found.twcrps, found.quantile_loss, found.pit], axis=1)
+        self._recent[hours[kept] % ROLLING_HOURS], self._hour = recent[kept], times[-1]
+
+
+def _scores(hours: Ints, due: Floats, observed: Floats, strong: Floats) -> Scores:
+    """`due` is (`SCORED_LEVELS`, hours, horizons, stations), and the rest broadcast against it."""
+    quantiles, tail = due[:-1], due[-1]
+    crps = scores.crps(quantiles, observed)
+    # They spread the PIT over a calm's mass, as well as a generator would and far sooner.
+    uniforms = (hours[:, None, None] * np.sqrt(2) + np.arange(due.shape[-1]) * np.sqrt(3)) % 1
+    return Scores(
+        crps,
+        scores.twcrps(quantiles, observed, strong),
+        scores.smooth_twcrps(quantiles, observed, strong),
+        scores.quantile_loss(tail, observed, TAIL_LEVEL),
+        np.where(np.isnan(crps), np.nan, TabulatedLaw(quantiles).pit(observed, uniforms)),
+    )

@@ -43,12 +43,12 @@ class Copula:
 
     def any_by(self, chances: Floats) -> Floats:
         """The chance of an event in any hour up to each horizon, given each hour's own chance."""
-        union = np.cumsum(chances, axis=0)
+        union = chances.cumsum(axis=0)
         at_risk = union[-1] > _NEGLIGIBLE  # below that, the sum is as good as the integral
         if at_risk.any():
             first = self._first_passage(chances[:, at_risk])
             union[:, at_risk] = np.minimum(np.cumsum(first, axis=0), union[:, at_risk])
-        return np.clip(union, np.maximum.accumulate(chances, axis=0), 1)
+        return np.minimum(np.maximum(union, np.maximum.accumulate(chances, axis=0)), 1)
 
     def _first_passage(self, chances: Floats) -> Floats:
         """P(the event first happens at each horizon), by quadrature over the scores below it."""
@@ -77,34 +77,34 @@ class CopulaLearner:
         self._products = np.zeros_like(distances)
         self._link_sums = np.zeros((2, horizons - 1))  # of z z′, and of (z² + z′²)/2
         self._previous = np.full((horizons, len(distances)), np.nan)
-        self._hour = 0
+        self.hour = 0
+        """The last that was learned."""
+        self.copula = self._estimate()
 
     def learn(self, hour: int, levels: Floats) -> None:
-        """Take the levels at which this hour's wind fell in the forecasts of each horizon."""
-        scores = special.ndtri(np.clip(levels, 1e-3, 1 - 1e-3))
-        keep = 0.5 ** (1 / HALF_LIFE)
-        filled = np.where(np.isnan(scores), 0, scores)
-        self._products = keep * self._products + filled.T @ filled / len(filled)
-        if hour == self._hour + 1:
-            # One forecast's horizon h was verified an hour before its horizon h + 1.
-            earlier, later = self._previous[:-1], scores[1:]
-            terms = np.array([earlier * later, (earlier**2 + later**2) / 2])
-            self._link_sums = keep * self._link_sums + np.where(np.isnan(terms), 0, terms).sum(-1)
-        self._previous, self._hour = scores, hour
+        """Take the levels at which the wind fell in each horizon's forecast, for the last hours.
 
-    def copula(self) -> Copula:
-        product, square = self._link_sums
-        links = (product + PRIOR_HOURS * USUAL_LINK) / (square + PRIOR_HOURS)
-        covariance = self._products + PRIOR_HOURS * self._usual
-        spread = np.sqrt(covariance.diagonal())
-        return Copula(np.clip(links, 0, 0.95), covariance / spread / spread[:, None])
+        They have the shape (hours, horizons, stations), and end at `hour`.
+        """
+        scores = special.ndtri(np.clip(levels, 1e-3, 1 - 1e-3))
+        kept, *weights = 0.5 ** (np.arange(len(scores), -1, -1) / HALF_LIFE)
+        weighted = np.nan_to_num(scores) * np.sqrt(weights)[:, None, None]
+        cases = weighted.reshape(-1, scores.shape[-1])
+        self._products = kept * self._products + cases.T @ cases / scores.shape[1]
+        # One forecast's horizon h was verified an hour before its horizon h + 1.
+        previous = np.where(hour - len(scores) == self.hour, self._previous, np.nan)
+        earlier, later = np.concatenate([[previous], scores[:-1]])[:, :-1], scores[:, 1:]
+        terms = np.nansum([earlier * later, (earlier**2 + later**2) / 2], axis=-1)
+        self._link_sums = kept * self._link_sums + np.array(weights) @ terms
+        self._previous, self.hour = scores[-1], hour
+        self.copula = self._estimate()
 
     def export_state(self) -> State:
         return {
             "products": self._products,
             "link_sums": self._link_sums,
             "previous": self._previous,
-            "hour": self._hour,
+            "hour": self.hour,
         }
 
     def restore_state(self, state: State, moves: StationMoves) -> None:
@@ -112,7 +112,14 @@ class CopulaLearner:
         kept = min(len(state["previous"]), len(self._previous))
         moves.carry(state["previous"][:kept], self._previous[:kept])
         self._link_sums[:, : kept - 1] = state["link_sums"][:, : kept - 1]
-        self._hour = state["hour"]
+        self.hour, self.copula = state["hour"], self._estimate()
+
+    def _estimate(self) -> Copula:
+        product, square = self._link_sums
+        links = (product + PRIOR_HOURS * USUAL_LINK) / (square + PRIOR_HOURS)
+        covariance = self._products + PRIOR_HOURS * self._usual
+        spread = np.sqrt(covariance.diagonal())
+        return Copula(np.clip(links, 0, 0.95), covariance / spread / spread[:, None])
 
 
 def _spread_out(masses: Floats, origins: Floats, points: Floats) -> Floats:

@@ -1,7 +1,9 @@
 """What every predictive law offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from itertools import groupby
 from typing import Any, Self
 
 import numpy as np
@@ -50,3 +52,13 @@ class Law(ABC):
         """The family and fields as plain values, from which a reader can rebuild the law."""
         values = {field.name: getattr(self, field.name).tolist() for field in fields(self)}
         return {"family": self.family, **values}
+
+
+def quantile_tables(laws: Sequence[Law], extra: Floats) -> Floats:
+    """`quantile_table` of several (horizons, stations) laws: (levels, laws, horizons, stations)."""
+    tables = []
+    for family, run in groupby(laws, type):
+        rows = [[getattr(law, field.name) for field in fields(family)] for law in run]
+        stacked = family(*(np.stack(column, axis=-3) for column in zip(*rows, strict=True)))
+        tables.append(stacked.quantile_table(by_level(extra, 3)))
+    return np.concatenate(tables, axis=1)

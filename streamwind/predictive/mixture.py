@@ -6,10 +6,11 @@ import numpy as np
 from scipy import special
 
 from streamwind.arrays import Floats
-from streamwind.predictive import pareto
+from streamwind.predictive import gamma, pareto
 from streamwind.predictive.law import Law
 
 MAX_ITERATIONS = 60
+NEAR = 3e-6  # in log sf. Newton's last step from there leaves about its square.
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class GammaLaw(Law):
         return special.gammaincc(self.shape, np.maximum(speed, 0) / self.scale)
 
     def ppf(self, level: Floats) -> Floats:
-        return special.gammaincinv(self.shape, level) * self.scale
+        return gamma.quantile(self.shape, level) * self.scale
 
     def mean(self) -> Floats:
         return self.shape * self.scale
@@ -48,41 +49,52 @@ class MixtureLaw(Law):
     family = "mixture"
 
     def sf(self, speed: Floats) -> Floats:
-        gamma = GammaLaw(self.shape, self.scale).sf(speed)
+        body = GammaLaw(self.shape, self.scale).sf(speed)
         excess = pareto.sf(speed - self.threshold, self.tail_scale, self.tail_shape)
-        return (1 - self.exceedance_rate) * gamma + self.exceedance_rate * excess
+        return (1 - self.exceedance_rate) * body + self.exceedance_rate * excess
 
     def ppf(self, level: Floats) -> Floats:
-        above = np.asarray(1 - level < self.sf(self.threshold)) & (level < 1)
-        within = np.where(above, 0, level / np.maximum(1 - self.exceedance_rate, 1e-300))
+        at_threshold = self.sf(self.threshold)
+        above = np.asarray(1 - level < at_threshold) & (level < 1)
+        within = np.where(above, 0.5, level / np.maximum(1 - self.exceedance_rate, 1e-300))
         speed = np.array(GammaLaw(self.shape, self.scale).ppf(np.minimum(within, 1)))
-        chosen = [np.broadcast_to(a, above.shape)[above] for a in (level, *vars(self).values())]
-        speed[above] = MixtureLaw(*chosen[1:])._solve_above_threshold(1 - chosen[0])
+        known = 1 - level, at_threshold, self._density_above_threshold(self.threshold)
+        chosen = [np.broadcast_to(a, above.shape)[above] for a in (*known, *vars(self).values())]
+        speed[above] = _solve_above_threshold(MixtureLaw(*chosen[3:]), *chosen[:3])
         return speed
 
     def mean(self) -> Floats:
         tail = self.threshold + pareto.mean(self.tail_scale, self.tail_shape)
         return (1 - self.exceedance_rate) * self.shape * self.scale + self.exceedance_rate * tail
 
-    def _solve_above_threshold(self, chance: Floats) -> Floats:
-        """Newton's method on log sf, which is nearly linear there, kept inside a bracket."""
-        low, high = self.threshold, np.full_like(chance, np.inf)
-        speed = low
-        for _ in range(MAX_ITERATIONS):
-            left = self.sf(speed)
-            low, high = np.where(left >= chance, speed, low), np.where(left < chance, speed, high)
-            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-                miss = np.log(left / chance)
-                if np.all((np.abs(miss) < 1e-10) | (high - low < 1e-12)):
-                    break
-                step = speed + miss * left / self._density_above_threshold(speed)
-            ceiling = np.minimum(high, 4 * low + 1)
-            speed = np.where((step >= low) & (step <= ceiling), step, (low + ceiling) / 2)
-        return speed
-
     def _density_above_threshold(self, speed: Floats) -> Floats:
         reduced, excess = speed / self.scale, speed - self.threshold
-        gamma = np.exp(self.shape * np.log(reduced) - reduced - special.gammaln(self.shape)) / speed
+        body = np.exp(self.shape * np.log(reduced) - reduced - special.gammaln(self.shape)) / speed
         hazard = 1 / (self.tail_scale + self.tail_shape * excess)
         tail = hazard * pareto.sf(excess, self.tail_scale, self.tail_shape)
-        return (1 - self.exceedance_rate) * gamma + self.exceedance_rate * tail
+        return (1 - self.exceedance_rate) * body + self.exceedance_rate * tail
+
+
+def _solve_above_threshold(law: MixtureLaw, chance: Floats, sf: Floats, density: Floats) -> Floats:
+    """Newton's method on log sf, which is nearly linear there, kept inside a bracket.
+
+    It starts at the threshold, where `sf` and `density` are given. Each case leaves when solved.
+    """
+    found, unsolved = np.empty_like(chance), np.arange(len(chance))
+    speed, low, high = law.threshold, law.threshold, np.full_like(chance, np.inf)
+    for _ in range(MAX_ITERATIONS):
+        low, high = np.where(sf >= chance, speed, low), np.where(sf < chance, speed, high)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            miss = np.log(sf / chance)
+            step = speed + miss * sf / density
+            ceiling = np.minimum(high, 4 * low + 1)
+            inside = (step >= low) & (step <= ceiling)
+            found[unsolved] = speed = np.where(inside, step, (low + ceiling) / 2)
+            (left,) = np.nonzero(~(inside & (np.abs(miss) < NEAR)) & (high - low >= 1e-12))
+            if not len(left):
+                break
+            law = MixtureLaw(*(values[left] for values in vars(law).values()))
+            unsolved, chance = unsolved[left], chance[left]
+            speed, low, high = speed[left], low[left], high[left]
+            sf, density = law.sf(speed), law._density_above_threshold(speed)
+    return found

@@ -26,8 +26,8 @@ class TabulatedLaw(Law):
     def pit(self, speed: Floats, uniforms: Floats) -> Floats:
         """The level at which `speed` falls; `uniforms` place it among quantiles that tie."""
         table = self._table_for(speed)
-        passed = np.array([table < speed, table <= speed]).sum(axis=1)
-        below, through = self._level_at(speed, passed)
+        passed = np.array([table < speed, table <= speed]).view(np.uint8).sum(1, np.uint8)
+        below, through = self._level_at(speed, passed.astype(np.int64))
         return below + uniforms * (through - below)
 
     def ppf(self, level: Floats) -> Floats:
@@ -40,7 +40,7 @@ class TabulatedLaw(Law):
         return np.concatenate([self.quantiles, self.ppf(extra)])
 
     def mean(self) -> Floats:
-        return np.tensordot(WEIGHTS, self.quantiles, 1)
+        return (WEIGHTS @ self.quantiles.reshape(NODES, -1)).reshape(self.quantiles.shape[1:])
 
     def parameters(self) -> dict[str, Any]:
         return {**super().parameters(), "levels": LEVELS.tolist()}

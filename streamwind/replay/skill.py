@@ -8,7 +8,7 @@ from streamwind.arrays import Floats, Ints
 from streamwind.engine.scoring import Scores
 from streamwind.replay.bootstrap import Blocks, ratio_interval
 
-SCORES = ("crps", "twcrps", "smooth_twcrps", "quantile_loss")
+SCORES = Scores._fields[:-1]  # all but the PIT
 RELIABILITY_PERCENTS = np.array([1, *range(5, 100, 5), 99])
 CONDITIONAL_PIT_PERCENTS = np.arange(60, 101, 4)
 
@@ -21,14 +21,14 @@ class SkillTally:
         self.pit_counts = np.zeros((horizons, stations, 100), dtype=np.int64)
         self.blocks = Blocks(self.sums)
 
-    def add(self, scores: Scores) -> None:
-        scored = np.isfinite(scores.crps)
-        for column, name in enumerate(SCORES):
-            sums = self.sums[..., column]
-            np.add(sums, getattr(scores, name), out=sums, where=scored)
-        percent = np.minimum(100 * scores.pit[scored], 99).astype(int)
-        self.pit_counts.reshape(-1, 100)[np.flatnonzero(scored), percent] += 1
-        self.blocks.close_hour()
+    def add(self, scores: Floats) -> None:
+        """Take some hours of one block: (hours, the fields of `Scores`, horizons, stations)."""
+        scored = np.isfinite(scores[:, 0])
+        self.sums += np.moveaxis(np.where(scored[:, None], scores[:, :-1], 0).sum(axis=0), 0, -1)
+        percent = np.minimum(100 * scores[:, -1][scored], 99).astype(int)
+        np.add.at(self.pit_counts, (*np.nonzero(scored)[1:], percent), 1)
+        for _ in scores:
+            self.blocks.close_hour()
 
     def summary(self, baseline: "SkillTally", stations: tuple[str, ...]) -> dict[str, Any]:
         """Each horizon's figures over all stations, with each station's beneath them."""

@@ -14,6 +14,7 @@ from streamwind.models.registry import BASELINE
 from streamwind.replay.alerts.farms import FarmPeaks
 from streamwind.replay.alerts.hourly_chance import AlertScores
 from streamwind.replay.alerts.published import PublishedLevels, Tally
+from streamwind.replay.bootstrap import FIRST_BLOCK
 from streamwind.replay.skill import CONDITIONAL_PIT_PERCENTS, RELIABILITY_PERCENTS, SkillTally
 from streamwind.replay.yardsticks import Yardsticks
 
@@ -32,6 +33,7 @@ class Summary:
         self._fallbacks: Counter[str] = Counter()
         self._set_aside = np.zeros((2, len(ids)), dtype=int)
         self._spikes = np.zeros(len(ids), dtype=int)
+        self._uncounted: list[Issue] = []
 
     def add(self, issue: Issue | IntervalIssue) -> None:
         self.published.add(issue)
@@ -42,17 +44,14 @@ class Summary:
                 self._farms.look(issue.end)
             return
         self.hours += 1
-        self._set_aside += issue.faults.impossible, issue.faults.stuck
-        for name, scores in issue.scores.items():
-            self.skill[name].add(scores)
-            self._fallbacks[name] += sum(refit.fell_back for refit in issue.refits[name])
-        for name, forecast in issue.forecasts.items():
-            self._statuses[name] += np.bincount(forecast.status, minlength=len(Status))
         self.alerts.add(issue.hour, issue.readings.speed, issue.chance, issue.levels)
         self._farms.look(60 * issue.hour)
-        self._yardsticks.add(issue)
+        self._uncounted.append(issue)
+        if self.hours % FIRST_BLOCK == 0:
+            self._count()
 
     def to_record(self) -> dict[str, Any]:
+        self._count()
         engine, first = self._engine, self._engine.history.first_hour
         tally = self.published.so_far()
         return {
@@ -71,6 +70,21 @@ class Summary:
             "published": tally.summary(self.hours),
             "guidance": self._yardsticks.summary(),
         }
+
+    def _count(self) -> None:
+        """A day's hours at once, so that the engine can score them as a block."""
+        issues, self._uncounted = self._uncounted, []
+        if not issues:
+            return
+        self._set_aside += np.sum([(i.faults.impossible, i.faults.stuck) for i in issues], axis=0)
+        for name, skill in self.skill.items():
+            skill.add(np.array([issue.scored[name].scores for issue in issues]))
+            self._fallbacks[name] += sum(r.fell_back for i in issues for r in i.refits[name])
+        for name, counts in self._statuses.items():
+            statuses = np.concatenate([issue.forecasts[name].status for issue in issues])
+            counts += np.bincount(statuses, minlength=len(Status))
+        for issue in issues:
+            self._yardsticks.add(issue)
 
     def _station_records(self, tally: Tally) -> Iterator[dict[str, Any]]:
         limits = self._engine.alerts.limits

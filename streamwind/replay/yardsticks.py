@@ -9,7 +9,6 @@ from streamwind.arrays import Floats
 from streamwind.engine.engine import Engine
 from streamwind.engine.forecast_ring import ForecastRing
 from streamwind.engine.issue import Issue
-from streamwind.engine.scoring import StrongWind
 from streamwind.replay.bootstrap import Blocks, ratio_interval
 from streamwind.replay.skill import ratio, with_ratios
 
@@ -69,7 +68,7 @@ class Yardsticks:
     def __init__(self, engine: Engine) -> None:
         shape = engine.horizons, len(engine.network)
         self._models, self._alerting = tuple(engine.models), engine.alerts.model
-        self._emos, self._strong_wind = Emos(*shape), StrongWind(shape[1])
+        self._emos = Emos(*shape)
         self._pending = ForecastRing(shape[0], 3, shape[1])  # the run, and EMOS's mean and σ
         self._hour: int | None = None  # until a run has come
         self._sums = np.zeros((shape[0], len(self._models) + len(YARDSTICKS), len(SCORES)))
@@ -78,8 +77,7 @@ class Yardsticks:
         self._issued = self._suspect = 0
 
     def add(self, issue: Issue) -> None:
-        observed, run = issue.readings.speed, issue.guidance.raw_speed
-        strong = self._strong_wind.update(observed)
+        observed, run, strong = issue.readings.speed, issue.guidance.raw_speed, issue.strong_wind
         self._issued += len(observed)
         if self._hour is None and np.isnan(run).all():
             return
@@ -90,7 +88,7 @@ class Yardsticks:
         floors = np.array([0 * strong, strong])[:, None]
         scores = np.array(
             [
-                *([issue.scores[name].crps, issue.scores[name].twcrps] for name in self._models),
+                *([own.crps, own.twcrps] for own in issue.scores.values()),
                 np.abs(np.maximum(due, floors) - np.maximum(observed, floors)),
                 censored_normal_crps(mean, sd, observed, floors),
             ]

@@ -39,7 +39,8 @@ def test_samples_and_the_exact_chance_tell_the_same_story():
 def test_the_learner_recovers_the_dependence_of_its_errors():
     issued = Copula(np.array([0.4, 0.85]), STATIONS).draw(3000, np.random.default_rng(0))
     learner = CopulaLearner(3, np.array([[0, 500.0], [500.0, 0]]))
-    for hour in range(3, 3000):
-        learner.learn(hour, np.array([issued[hour - 1 - h, h] for h in range(3)]))
-    assert learner.copula().links == pytest.approx([0.4, 0.85], abs=0.04)
-    assert learner.copula().stations == pytest.approx(STATIONS, abs=0.05)
+    levels = np.array([[issued[hour - 1 - h, h] for h in range(3)] for hour in range(3, 3000)])
+    for first in range(0, len(levels), 9):
+        learner.learn(first + 9, levels[first : first + 9])
+    assert learner.copula.links == pytest.approx([0.4, 0.85], abs=0.04)
+    assert learner.copula.stations == pytest.approx(STATIONS, abs=0.05)

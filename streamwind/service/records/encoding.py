@@ -32,7 +32,7 @@ def forecasts(network: Network, issue: Issue, settings: EngineSettings) -> Itera
     observed = gaps_as_none(issue.readings.speed)
     for model, forecast in issue.forecasts.items():
         # Transposed, so that each is indexed by station and then by horizon.
-        means, chances = forecast.law.mean().T.tolist(), forecast.p_cut_out.T.tolist()
+        means, chances = forecast.mean.T.tolist(), forecast.p_cut_out.T.tolist()
         guided = forecast.guided.T.tolist()
         quantiles = forecast.published_quantiles.T.tolist()
         samples = np.ascontiguousarray(forecast.samples(settings.samples).round(SAMPLE_DECIMALS).T)

@@ -73,8 +73,8 @@ class SpatialField(Stateful):
         """Each station's mean speed, its present speed, and the variance of that."""
         self.means.update(np.concatenate([[now], paired(now, self.between(now))]))
         mean = self._mean_speed()
-        if history.hour - self.learned_until >= batch_hours(history):
-            hours = min(history.hour - self.learned_until, LONGEST_BATCH)
+        if (unlearned := abs(history.hour - self.learned_until)) >= batch_hours(history):
+            hours = min(unlearned, LONGEST_BATCH)
             self._learn(history.speed(SILENCE - 1 + hours), mean)
             self.learned_until = history.hour
         if np.isfinite(now).all():
