@@ -19,14 +19,12 @@ from threadpoolctl import threadpool_limits
 from benchmarks.support import cpu_seconds, issues, load, report
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
-from streamwind.inla.choice import cholmod_is_installed
 from streamwind.models.base import ModelContext
 from streamwind.models.history import History
 from streamwind.models.paper.settings import PaperSettings
 from streamwind.models.registry import MODELS
 from streamwind.network import HourReadings, Network
 from streamwind.replay.run import write_files
-from streamwind.state import StationMoves
 
 STATIONS = 12
 PAST = 1500  # hours in the ring before anything is timed
@@ -101,21 +99,12 @@ class Refits:
         return peak
 
 
-def solver_seconds(network, hours):
-    """One warm refit of the first stage by each solver, in an hour that tunes nothing."""
-    banded, mesh = (Refits("spde:gamma", network, hours, solver=s) for s in ("banded", "cholmod"))
-    banded.model.step(banded.history)
-    mesh.model.restore_state(banded.model.export_state(), StationMoves(network.ids, network.ids))
-    mesh.model.step(mesh.history)  # finds the mode at the nodes that have no station
-    return banded.refit(), mesh.refit()
-
-
 def main():
     network, hours = one_side()
     seconds, units = replayed_hour("spde:paper", network, hours)
-    report(f"an hour of replay with spde:paper ({1e3 * seconds:.1f} ms), units", units, at_most=100)
+    report(f"an hour of replay with spde:paper ({1e3 * seconds:.1f} ms), units", units, at_most=35)
     seconds, units = replayed_hour("offsite:paper", network, hours) / STATIONS
-    report(f"a station-hour of offsite:paper ({1e3 * seconds:.1f} ms), units", units, at_most=40)
+    report(f"a station-hour of offsite:paper ({1e3 * seconds:.1f} ms), units", units, at_most=18)
 
     short, long = (Refits("spde:paper", network, hours, window_hours=n) for n in (120, 1200))
     warm, cold = short.warm_and_cold(rounds=6)
@@ -124,12 +113,6 @@ def main():
     report("ten times the window: time of a warm refit", long_warm / warm, at_most=12)
     report("ten times the window: time of a cold fit", long_cold / cold, at_most=12)
     report("ten times the window: memory", long.peak_bytes() / short.peak_bytes(), at_most=12)
-
-    if cholmod_is_installed():
-        banded, mesh = solver_seconds(network, hours)
-        print(f"first stage, warm: {1e3 * banded:.1f} ms at the stations, {mesh:.1f} s on the mesh")
-    else:
-        print("the mesh × time solver is not timed: it needs scikit-sparse")
 
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 """The solver that holds the field only where it is observed.
 
 Observations touch the field at a few nodes, so the rest integrate out exactly and leave a dense
-covariance there. The precision over time is then block tridiagonal: a band for LAPACK.
+covariance C Cᵀ there. Writing u(t) = C v(t) turns the precision R ⊗ Λ + W into R ⊗ I + CᵀWC, in
+which a node is tied to no other node of another time: a band for LAPACK, one time wide.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -16,40 +17,47 @@ from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.errors import FitError
 from streamwind.inla.solver import SpatialPrecision
 
+_PRECISIONS_KEPT = 8  # enough for three stages, and the four about which one takes a gradient
+
 
 @dataclass(frozen=True)
 class BandedFactor:
-    """A Cholesky factor of a block tridiagonal matrix whose off-diagonal blocks are `coupling`.
+    """The Cholesky factor of v's precision, as diag(`scales`) times a unit triangle L.
 
-    `band[t, j, d]` is L's entry d places below the diagonal in the column of node j at time t.
+    `band[t, j]` is the row of L for node j at time t, from that node at t − 1 to the diagonal.
     """
 
     band: Floats
-    coupling: Floats
+    scales: Floats
+    time: Autoregression
+    space: SpatialPrecision
 
     @property
     def log_determinant(self) -> float:
-        return 2 * float(np.log(self.band[:, :, 0]).sum())
+        return 2 * float(np.log(self.scales).sum()) + self.time.length * self.space.log_determinant
 
     def forward(self, rows: Floats) -> Floats:
-        return _solve_triangular(self.band, rows, "N")
+        scaled = _at_each_time(rows, self.space.covariance_root)
+        scaled /= self.scales
+        return _solve_in_place(self.band, scaled)
 
     def backward(self, rows: Floats) -> Floats:
-        return _solve_triangular(self.band, rows, "T")
+        solved = _solve_in_place(self.band, rows.copy(), transposed=True)
+        solved /= self.scales
+        return _at_each_time(solved, self.space.covariance_root.T)
 
     def inverse_blocks(self) -> tuple[Floats, Floats]:
-        """Return the blocks V(t, t) and V(t, t + 1) of the inverse, by Takahashi's recursion.
+        """Return the blocks V(t, t) and V(t, t + 1) of u's covariance, by Takahashi's recursion.
 
-        With D the inverse of L(t, t) L(t, t)ᵀ and the gain G = −D·coupling,
+        With D the covariance of u(t) given u(t + 1), and the gain G = −D·R(t, t + 1)Λ,
         V(t, t + 1) = G V(t + 1, t + 1) and V(t, t) = D + G V(t + 1, t + 1) Gᵀ.
         """
         times, nodes, _ = self.band.shape
-        within_block = np.add.outer(np.arange(nodes), np.arange(nodes)) < nodes
-        identities = np.tile(np.eye(nodes), times)
-        roots = _solve_triangular(self.band[:, :, :nodes] * within_block, identities, "N")
-        roots = roots.reshape(nodes, times, nodes)
+        same_time = np.add.outer(np.arange(nodes), np.arange(nodes + 1)) >= nodes
+        roots = np.tile(self.space.covariance_root, times) / self.scales
+        roots = _solve_in_place(self.band * same_time, roots).reshape(nodes, times, nodes)
         own = roots.transpose(1, 0, 2) @ roots.transpose(1, 2, 0).copy()
-        gains = (own.reshape(-1, nodes) @ -self.coupling).reshape(own.shape)
+        gains = _at_each_time(own, -self.time.off_diagonal * self.space.matrix)
         diagonal = _accumulate(own, gains)
         return diagonal, gains[:-1] @ diagonal[1:]
 
@@ -58,30 +66,35 @@ class BandedSolver:
     """Solves at the nodes whose `covariance` is given; site i lies at node `node_of_site[i]`."""
 
     def __init__(self, covariance: Callable[[Floats], Floats], node_of_site: Ints) -> None:
-        self._covariance = covariance
         self.projection: Floats = np.eye(node_of_site.max() + 1)[node_of_site]
+        self._lower_triangle = np.tri(self.projection.shape[1])
+        # θ rests between tunings, so most hours ask for the Λ of the hour before.
+        self._precision = lru_cache(_PRECISIONS_KEPT)(
+            lambda *theta: _inverted(covariance(np.array(theta)))
+        )
 
     def precision(self, theta: Floats) -> SpatialPrecision:
-        root, failed = lapack.dpotrf(self._covariance(theta), lower=True)
-        if failed:
-            raise FitError("the field's covariance is not positive definite")
-        inverse, _ = lapack.dtrtri(root, lower=True)
-        return SpatialPrecision(inverse.T @ inverse, -2 * np.log(root.diagonal()).sum())
+        return self._precision(*theta.tolist())
 
     def factorise(
         self, time: Autoregression, space: SpatialPrecision, weights: Floats
     ) -> BandedFactor:
-        nodes = len(space.matrix)
-        rows, columns, block = _band_layout(nodes)
-        entries = space.matrix[rows, columns]
-        scales = np.column_stack([time.diagonal, np.full(time.length, time.off_diagonal)])
-        patterns = np.stack([entries * (block == 0), entries * (block == 1)])
-        band = (scales @ patterns.reshape(2, -1)).reshape(time.length, nodes, 2 * nodes)
-        band[:, :, 0] += weights @ self.projection
-        root, failed = lapack.dpbtrf(band.reshape(-1, 2 * nodes).T, lower=True, overwrite_ab=True)
+        root, nodes = space.covariance_root, len(space.matrix)
+        blocks = _at_each_time(
+            np.einsum("ti,ij->tji", weights.dot(self.projection), root, order="C"), root
+        )
+        # Read in rows that are one longer, a triangle has its diagonal in the last column.
+        band = np.zeros((time.length, nodes + 1, nodes))
+        np.multiply(blocks, self._lower_triangle, out=band[:, 1:])
+        band = band.reshape(time.length, nodes, nodes + 1)
+        band[:, :, 0] = time.off_diagonal
+        band[:, :, -1] += time.diagonal[:, None]
+        factor, failed = lapack.dpbtrf(band.reshape(-1, nodes + 1).T, overwrite_ab=True)
         if failed:
             raise FitError("the field's posterior precision is not positive definite")
-        return BandedFactor(root.T.reshape(band.shape), time.off_diagonal * space.matrix)
+        scales = factor[-1].copy()
+        factor /= scales  # solves are then nearly twice as fast, as they wait on no division
+        return BandedFactor(factor.T.reshape(band.shape), scales, time, space)
 
 
 def single_series() -> BandedSolver:
@@ -89,17 +102,24 @@ def single_series() -> BandedSolver:
     return BandedSolver(lambda theta: np.exp(-theta).reshape(1, 1), np.zeros(1, dtype=np.int64))
 
 
-@cache
-def _band_layout(nodes: int) -> tuple[Ints, Ints, Ints]:
-    """For each place in one time's band: its row and column in Λ, and how many times later."""
-    columns, below = np.mgrid[:nodes, : 2 * nodes]
-    block, rows = np.divmod(columns + below, nodes)
-    return rows, columns, block
+def _inverted(covariance: Floats) -> SpatialPrecision:
+    root, failed = lapack.dpotrf(covariance, lower=True)
+    if failed:
+        raise FitError("the field's covariance is not positive definite")
+    inverse, _ = lapack.dtrtri(root, lower=True)
+    return SpatialPrecision(inverse.T @ inverse, -2 * np.log(root.diagonal()).sum(), root)
 
 
-def _solve_triangular(band: Floats, rows: Floats, transpose: str) -> Floats:
-    packed = band.reshape(-1, band.shape[2]).T
-    solution: Floats = lapack.dtbtrs(packed, rows.T, uplo="L", trans=transpose)[0]
+def _at_each_time(values: Floats, matrix: Floats) -> Floats:
+    """Multiply each time's row of nodes by the matrix."""
+    product: Floats = values.reshape(-1, len(matrix)).dot(matrix)
+    return product.reshape(values.shape)
+
+
+def _solve_in_place(band: Floats, rows: Floats, transposed: bool = False) -> Floats:
+    """Apply L⁻¹, or L⁻ᵀ, to each row. LAPACK sees the band as that of Lᵀ."""
+    packed, trans = band.reshape(-1, band.shape[2]).T, "N" if transposed else "T"
+    solution: Floats = lapack.dtbtrs(packed, rows.T, trans=trans, diag="U", overwrite_b=True)[0]
     return solution.T
 
 

@@ -45,8 +45,13 @@ class Effects:
 def design_matrix(period: int, phases: Ints, covariates: Floats | None = None) -> Floats:
     """Return the rows of X for these phases of the cycle and these rows of covariates."""
     waves, _ = cyclic_walk(period)
-    columns = [np.ones((len(phases), 1)), waves[phases % period]]
-    return np.hstack(columns if covariates is None else [*columns, covariates])
+    design = np.ones(
+        (len(phases), period + (0 if covariates is None else covariates.shape[1])), order="F"
+    )
+    design[:, 1:period] = waves[phases % period]
+    if covariates is not None:
+        design[:, period:] = covariates
+    return design
 
 
 @cache

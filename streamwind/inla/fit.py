@@ -13,9 +13,8 @@ from streamwind.inla.optimise import climb, measure_curvature
 from streamwind.inla.priors import correlation_from
 
 # Set by hand, trading a refit's time against its distance from a cold fit.
-_LATENT_TOLERANCE = 1e-3  # in η, so a thousandth of a quantile
 _COLD_TOLERANCE = 1e-4  # in log posterior, as the next
-_WARM_TOLERANCE = 0.2  # θ is then within 0.63 posterior standard deviations of its mode
+_WARM_TOLERANCE = 0.5  # the last step, which is not checked, is then under one posterior sd
 _CURVATURE_LIFE = 96  # gradients, before the curvature is measured afresh
 _ESCAPE_AFTER = 0.2  # of the window, before a θ in its prior's trap gets a cold fit
 
@@ -35,10 +34,28 @@ class Start:
     field: Floats
     """The field's mode, of shape (times, nodes)."""
     coefficients: Floats
+    sums_of_squares: Floats | None = None
+    """The mode's, when θ was last tuned. Format 1 stored none."""
+    covariance: Floats | None = None
+    """The coefficients', as of then too."""
 
     def for_changed_model(self) -> "Start":
         """Keep the hyperparameters, due for tuning, and forget the latent mode."""
-        return replace(self, since_tuned=len(self.field), coefficients=np.empty(0))
+        return replace(self, coefficients=np.empty(0), sums_of_squares=None, covariance=None)
+
+
+class Upkeep(NamedTuple):
+    """How closely warm fits follow the data. By default θ is tuned in every one."""
+
+    tolerance: float = 1e-3
+    """Of the latent mode, in η."""
+    longest_rest: float = 1
+    """How far the window may move before θ is tuned."""
+    change: float = 0
+    """The change in a sum of squares, in its standard deviations, at which it is tuned sooner."""
+
+
+ALWAYS = Upkeep()
 
 
 class Fit(NamedTuple):
@@ -50,29 +67,30 @@ class Fit(NamedTuple):
 
 
 def fit(
-    model: LatentModel, start: Start | None = None, moved: int = 1, tuning_gap: float = 1
+    model: LatentModel, start: Start | None = None, moved: int = 1, upkeep: Upkeep = ALWAYS
 ) -> Fit:
     """Fit the model, whose window ends `moved` steps later than that of `start`.
 
-    With no start the fit is cold. The latent mode is always found anew, and θ once the window
-    has moved `tuning_gap` steps. Raises FitError if the numbers break down.
+    With no start the fit is cold. The latent mode is always found anew, and θ when it has
+    reason to move. Raises FitError if the numbers break down.
     """
     start = start and _aged(start, moved, model)
     with breakdowns_as_fit_errors():
         theta = start.theta if start else np.array([prior.start for prior in model.priors])
         latent = starting_latent(model, start, moved)
-        mode = approximate(Conditional(model, theta), latent, tolerance=_LATENT_TOLERANCE)
-        if start and start.since_tuned < tuning_gap:
+        covariance = start.covariance if start and _has_same_shape(start, model) else None
+        mode = approximate(Conditional(model, theta), latent, None, upkeep.tolerance, covariance)
+        if start and _may_rest(start, mode, upkeep):
             field, coefficients = model.split_latent(mode.latent)
             return Fit(mode, replace(start, field=field, coefficients=coefficients), 0)
-        return _tune(mode, start)
+        return _tune(mode, start, upkeep)
 
 
 def starting_latent(model: LatentModel, start: Start | None = None, moved: int = 1) -> Floats:
     """Shift the last mode and extend it by the AR(1); with none that fits, start level."""
     times, nodes = model.field_shape
     field, coefficients = np.zeros((times, nodes)), np.zeros(model.effects.size)
-    if start and start.field.shape[1] == nodes and start.coefficients.shape == coefficients.shape:
+    if start and _has_same_shape(start, model):
         last = len(start.field) - 1
         wanted = np.arange(1 - times, 1) + last + moved
         nearest = wanted.clip(0, last)
@@ -87,6 +105,11 @@ def starting_latent(model: LatentModel, start: Start | None = None, moved: int =
     return np.concatenate([field.ravel(), coefficients])
 
 
+def _has_same_shape(start: Start, model: LatentModel) -> bool:
+    shape = start.field.shape[1], len(start.coefficients)
+    return shape == (model.field_shape[1], model.effects.size)
+
+
 def _aged(start: Start, moved: int, model: LatentModel) -> Start | None:
     """Return the start as of now, or None if it is time for θ to try to leave a prior's trap."""
     since_cold = start.since_cold + moved
@@ -96,23 +119,33 @@ def _aged(start: Start, moved: int, model: LatentModel) -> Start | None:
     return replace(start, since_tuned=start.since_tuned + moved, since_cold=since_cold)
 
 
-def _tune(laplace: Laplace, start: Start | None) -> Fit:
+def _may_rest(start: Start, mode: Laplace, upkeep: Upkeep) -> bool:
+    """Say whether the data bear on θ much as they did when it was tuned, not long ago."""
+    then = start.sums_of_squares
+    if then is None or start.since_tuned >= upkeep.longest_rest:
+        return False
+    deviations = np.sqrt(2 * np.maximum(then, 1))  # as of a χ² variable
+    return bool((np.abs(mode.sums_of_squares() - then) < upkeep.change * deviations).all())
+
+
+def _tune(laplace: Laplace, start: Start | None, upkeep: Upkeep) -> Fit:
     """Climb with the curvature kept, unless there is none or it has grown old."""
     if start and start.curvature_age < _CURVATURE_LIFE:
         curvature, age = start.curvature, start.curvature_age
     else:
         curvature, age = measure_curvature(laplace), 0
     summit = climb(laplace, curvature, _WARM_TOLERANCE if start else _COLD_TOLERANCE)
-    mode = summit.laplace
+    mode = summit.laplace.moved_to(summit.laplace.theta + summit.next_step, upkeep.tolerance)
     field, coefficients = mode.model.split_latent(mode.latent)
     next_start = Start(
-        # The next fit must find a new latent mode anyway, so it takes the last step for free.
-        theta=mode.theta + summit.next_step,
+        theta=mode.theta,
         curvature=summit.curvature,
         curvature_age=age + summit.steps + 1,
         since_tuned=0,
         since_cold=start.since_cold if start else 0,
         field=field,
         coefficients=coefficients,
+        sums_of_squares=mode.sums_of_squares(),
+        covariance=summit.laplace.system.coefficient_covariance.copy(),
     )
     return Fit(mode, next_start, summit.steps)

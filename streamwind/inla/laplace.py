@@ -12,7 +12,8 @@ from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.errors import FitError
 from streamwind.inla.model import LatentModel
 from streamwind.inla.priors import correlation_from
-from streamwind.inla.system import BorderedSystem
+from streamwind.inla.solver import Factor
+from streamwind.inla.system import ApproximateSystem, BorderedSystem
 
 # Newton's method's limits, set by hand.
 _TOLERANCE = 1e-4  # in η
@@ -67,9 +68,15 @@ class Conditional:
 
     def factorise(self, point: Point) -> BorderedSystem:
         """Factorise the negative Hessian H = Q + AᵀWA at a point."""
+        return BorderedSystem(self.model, *self._field_block(point), self.coefficient_precision)
+
+    def factorise_field(self, point: Point, covariance: Floats) -> ApproximateSystem:
+        """Factorise only the field's block, given the coefficients' covariance from before."""
+        return ApproximateSystem(self.model, *self._field_block(point), covariance)
+
+    def _field_block(self, point: Point) -> tuple[Factor, Floats]:
         weights = self.model.spread(point.curvature)
-        factor = self.model.field.solver.factorise(self.time, self.space, weights)
-        return BorderedSystem(self.model, factor, weights, self.coefficient_precision)
+        return self.model.field.solver.factorise(self.time, self.space, weights), weights
 
 
 @dataclass(frozen=True)
@@ -109,6 +116,16 @@ class Laplace:
         """The log of p(θ, y), which is p(θ | y) up to a constant."""
         return self.log_evidence + self.model.log_prior(self.theta)
 
+    def sums_of_squares(self) -> Floats:
+        """Return those of the standardised residuals dℓ/dη and of the latent vector, xᵀQx.
+
+        They are how the data bear on the hyperparameters. At the mode Qx = Aᵀ·dℓ/dη.
+        """
+        model, theta = self.model, self.conditional.parts.likelihood
+        predictor = model.predictor(self.latent).take(model.seen)
+        _, residuals, curvature = model.likelihood.terms(model.observations, predictor, theta)
+        return np.array([residuals @ residuals / curvature.mean(), residuals @ predictor])
+
     def moved_to(self, theta: Floats, tolerance: float = _TOLERANCE) -> "Laplace":
         """Approximate at a nearby θ, starting from this mode and this factorisation."""
         return approximate(Conditional(self.model, theta), self.latent, self.system, tolerance)
@@ -117,15 +134,18 @@ class Laplace:
 def approximate(
     conditional: Conditional,
     start: Floats,
-    system: BorderedSystem | None = None,
+    system: BorderedSystem | ApproximateSystem | None = None,
     tolerance: float = _TOLERANCE,
+    covariance: Floats | None = None,
 ) -> Laplace:
     """Find the mode by Newton's method, to within `tolerance` in every predictor.
 
     A step costs a fraction of a factorisation, so an old one serves for as long as the steps
-    shrink quickly.
+    shrink quickly: a nearby `system`, or one made with the coefficients' earlier `covariance`.
     """
     point, last_size = conditional.at(start), math.inf
+    if covariance is not None:
+        system = conditional.factorise_field(point, covariance)
     for _ in range(_MOST_STEPS):
         fresh = system is None
         system = system or conditional.factorise(point)
@@ -134,7 +154,9 @@ def approximate(
         if not math.isfinite(size):
             break
         stale = not fresh and size > _SLOW_CONTRACTION * last_size
-        if size < tolerance and not stale:
+        # What a step leaves is a share of it, up to twice that by which it shrank from the last.
+        left = size if last_size == math.inf else size * min(1, 2 * size / last_size)
+        if left < tolerance and not stale:
             return Laplace(conditional, point.latent + step)
         point = _advance(conditional, point, step * (_LONGEST_STEP / max(size, _LONGEST_STEP)))
         if stale:

@@ -64,8 +64,9 @@ class Gamma(_QuantileLinked):
 
     def terms(self, response: Floats, predictor: Floats, theta: Floats) -> Terms:
         shape = math.exp(theta[0])
-        scaled = gammaincinv(shape, self.quantile) * response * np.exp(-predictor)
-        value = np.sum(shape * np.log(scaled) - scaled - np.log(response))
+        log_rate = math.log(gammaincinv(shape, self.quantile)) - predictor
+        scaled = response * np.exp(log_rate)
+        value = (shape * log_rate + (shape - 1) * np.log(response) - scaled).sum()
         return Terms(value - response.size * math.lgamma(shape), scaled - shape, scaled)
 
     def curvature_slope(self, response: Floats, predictor: Floats, theta: Floats) -> Floats:
@@ -105,7 +106,7 @@ class GeneralisedPareto(_QuantileLinked):
         shape = tail_shape_from(theta[0])
         scaled = self._scaled(response, predictor, shape)
         power = 1 + 1 / shape
-        value = np.sum(np.log(scaled / (shape * response)) - power * np.log1p(scaled))
+        value = (np.log(scaled / (shape * response)) - power * np.log1p(scaled)).sum()
         pull = power * scaled / (1 + scaled)
         return Terms(value, pull - 1, pull / (1 + scaled))
 

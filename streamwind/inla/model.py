@@ -62,7 +62,7 @@ class LatentModel:
         """The response at those indices."""
         return self.response.take(self.seen)
 
-    @property
+    @cached_property
     def field_shape(self) -> tuple[int, int]:
         """(times, nodes)."""
         return len(self.response), self.field.solver.projection.shape[1]
@@ -78,13 +78,13 @@ class LatentModel:
 
     def split_latent(self, latent: Floats) -> tuple[Floats, Floats]:
         """Return u, of shape (times, nodes), and b."""
-        size = self.effects.size
+        size = self.design.shape[1]
         return latent[:-size].reshape(self.field_shape), latent[-size:]
 
     def predictor(self, latent: Floats) -> Floats:
         """Return η = A x, of shape (times, sites)."""
         field, coefficients = self.split_latent(latent)
-        return field @ self.field.solver.projection.T + (self.design @ coefficients)[:, None]
+        return field.dot(self.field.solver.projection.T) + (self.design @ coefficients)[:, None]
 
     def spread(self, values: Floats) -> Floats:
         """Lay one value for each observation on the (times, sites) grid, with zeros elsewhere."""
@@ -95,5 +95,5 @@ class LatentModel:
     def pull_back(self, values: Floats) -> Floats:
         """Return Aᵀ times one value for each observation."""
         grid = self.spread(values)
-        at_nodes = grid @ self.field.solver.projection
-        return np.concatenate([at_nodes.ravel(), (grid.T @ self.design).sum(axis=0)])
+        at_nodes = grid.dot(self.field.solver.projection)
+        return np.concatenate([at_nodes.ravel(), grid.sum(axis=1) @ self.design])

@@ -76,6 +76,6 @@ def covariances(laplace: Laplace, factor: BandedFactor) -> Covariances:
     )
     return Covariances(
         predictor=at_nodes @ model.field.solver.projection.T,
-        coefficients=system.border_covariance.diagonal()[: model.effects.size],
+        coefficients=system.coefficient_covariance.diagonal(),
         field=own + FieldMoments.of_products(weighted, response),
     )

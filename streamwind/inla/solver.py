@@ -16,6 +16,8 @@ class SpatialPrecision(NamedTuple):
 
     matrix: Any
     log_determinant: float
+    covariance_root: Any = None
+    """For a dense Λ, the C with C Cᵀ = Λ⁻¹."""
 
 
 class Factor(Protocol):

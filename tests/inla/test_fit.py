@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from streamwind.inla.fit import fit
+from streamwind.inla.fit import Upkeep, fit
 from streamwind.inla.gradient import gradient_by_refitting
 from streamwind.inla.integrate import central_composite_design, integrate
 from streamwind.inla.optimise import measure_curvature
@@ -63,11 +63,32 @@ def test_warm_fits_follow_the_cold_ones_in_fewer_steps(moved):
 def test_hyperparameters_rest_between_tunings():
     model, _ = simulate("gamma", spatial_field(), 50)
     start = fit(window(model, 0, 40)).next_start
-    moved = []
+    moved, upkeep = [], Upkeep(longest_rest=4, change=np.inf)
     for first in range(1, 9):
-        before, start = start, fit(window(model, first, 40), start, tuning_gap=4).next_start
+        before, start = start, fit(window(model, first, 40), start, 1, upkeep).next_start
         moved.append(not np.array_equal(start.theta, before.theta))
     assert moved == [False, False, False, True] * 2
+
+
+def test_a_wild_hour_has_them_tuned_at_once():
+    model, _ = simulate("gamma", spatial_field(), 50)
+    start, upkeep = fit(window(model, 0, 40)).next_start, Upkeep(longest_rest=99, change=1)
+    usual = window(model, 1, 40)
+    wild = replace(usual, response=usual.response.copy())
+    wild.response[-1, ::2] *= 8
+    assert [fit(m, start, 1, upkeep).next_start.since_tuned for m in (usual, wild)] == [1, 0]
+
+
+@pytest.mark.parametrize("field", [spatial_field, series_field])
+@pytest.mark.parametrize("error", [0.2, 1, 5])
+def test_the_earlier_covariance_changes_no_mode_however_wrong_it_is(field, error):
+    model, _ = simulate("gamma", field(), 70)
+    start, upkeep = fit(window(model, 0, 60)).next_start, Upkeep(1e-7, 99, np.inf)
+    with_it, without = (
+        fit(window(model, 3, 60), replace(start, covariance=covariance), 3, upkeep).mode.latent
+        for covariance in (error * start.covariance, None)
+    )
+    np.testing.assert_allclose(with_it, without, atol=1e-5)
 
 
 def test_warm_fits_leave_the_mode_at_which_a_diffuse_prior_switches_the_field_off():

@@ -14,7 +14,7 @@ from streamwind.inla.posterior import Outlook, Posterior
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings
-from streamwind.models.paper.warm_start import TUNING_GAPS, Stage
+from streamwind.models.paper.warm_start import UPKEEP, Stage
 from streamwind.state import State
 
 DAY = 24
@@ -127,7 +127,7 @@ class Stages:
         self._tail = tail
         self._stages = {
             name: Stage(name, part, context.network.name, settings.integration == "ccd")
-            for name in TUNING_GAPS
+            for name in UPKEEP
         }
         shape, rate = settings.priors.gamma_shape
         tail_prior = priors.tail_prior("tail_shape", *settings.priors.tail_shape)

@@ -5,7 +5,7 @@ import time
 
 from streamwind.hours import iso
 from streamwind.inla.errors import FitError
-from streamwind.inla.fit import Start, fit
+from streamwind.inla.fit import Start, Upkeep, fit
 from streamwind.inla.integrate import integrate
 from streamwind.inla.model import LatentModel
 from streamwind.inla.posterior import Posterior
@@ -14,9 +14,14 @@ from streamwind.state import State
 
 log = logging.getLogger(__name__)
 
-# Hours between tunings of each stage's hyperparameters, in a window of five days. The few
-# exceedances move the tail's slowly.
-TUNING_GAPS = {"gamma": 2, "bernoulli": 6, "pareto": 6}
+# For a window of five days. Tuned for the least time within `benchmarks.drift`'s limit. The few
+# exceedances move the tail's stages slowly, and errors in those matter less.
+UPKEEP = {
+    "gamma": Upkeep(tolerance=0.01, longest_rest=4, change=0.5),
+    "bernoulli": Upkeep(tolerance=0.03, longest_rest=16, change=1),
+    "pareto": Upkeep(tolerance=0.03, longest_rest=16, change=1),
+}
+LONGEST_STRETCH = 1.25  # of those rests, in a longer window
 
 
 class Stage:
@@ -33,10 +38,11 @@ class Stage:
         warm = self._start if hour - self._hour < len(model.response) else None
         moved, self._hour, self._start = hour - self._hour, hour, None
         # A longer window changes more slowly, but one wild hour can still move its mode.
-        gap = TUNING_GAPS[self._name] * min(len(model.response) / 120, 3)
+        upkeep, stretch = UPKEEP[self._name], min(len(model.response) / 120, LONGEST_STRETCH)
+        upkeep = upkeep._replace(longest_rest=stretch * upkeep.longest_rest)
         for attempt, start in enumerate([warm, None] if warm else [None]):
             try:
-                mode, next_start, steps = fit(model, start, moved, gap)
+                mode, next_start, steps = fit(model, start, moved, upkeep)
                 posterior = integrate(mode) if self._integrated else Posterior.at_mode(mode)
             except FitError as error:
                 self._log_failure(error, was_warm=start is not None)

@@ -123,7 +123,7 @@ def test_an_outcome_is_small_and_forecasts_alike_in_another_process():
     np.testing.assert_equal(vars(here), vars(there))
 
 
-def test_the_stored_layout_of_a_stage_is_that_of_the_first_release():
+def test_the_stored_layout_of_a_stage_only_adds_to_that_of_the_first_release():
     run = Run("spde:gamma")
     run.after(SPEEDS)
     (side,) = run.model.export_state().values()
@@ -136,4 +136,6 @@ def test_the_stored_layout_of_a_stage_is_that_of_the_first_release():
         "since_cold": (),
         "field": (102, 3),
         "coefficients": (24,),
+        "sums_of_squares": (2,),
+        "covariance": (24, 24),
     }
