@@ -32,10 +32,7 @@ CUT_OUTS = {"ireland_2017": 17.0, "knmi_2012_2014": 25.0}  # elsewhere, 22 m/s
 ALERT_TARGETS = {"ireland_2017": (0.90, 0.008), "bpa_2014h2": (0.75, 0.018)}
 # At River's default learning rate, SNARIMAX diverges on some stations.
 STEADY = linear_model.LinearRegression(optim.SGD(0.001), intercept_lr=0.001)
-RIVALS = {
-    "SNARIMAX": time_series.SNARIMAX(2, 1, 1, regressor=preprocessing.StandardScaler() | STEADY),
-    "Holt-Winters": time_series.HoltWinters(alpha=0.9, beta=0.001, gamma=0.1, seasonality=24),
-}
+SNARIMAX = time_series.SNARIMAX(2, 1, 1, regressor=preprocessing.StandardScaler() | STEADY)
 
 
 def without_pareto(law, levels):
@@ -70,8 +67,7 @@ def measure(dataset: str) -> None:
         if model == "adaptive":
             check_alerts(dataset, judge, chances, cut_out)
             show("adaptive without the GP", (without_pareto(law, levels) for law in laws))
-    for name, forecaster in RIVALS.items():
-        show(name, (law.ppf(levels) for law in rival_laws(forecaster, network, hours)))
+    show("SNARIMAX", (law.ppf(levels) for law in rival_laws(SNARIMAX, network, hours)))
 
 
 def check_skill(scores: pd.DataFrame, limits) -> None:
