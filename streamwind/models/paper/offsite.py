@@ -32,7 +32,7 @@ class Site(Part[SiteFit]):
         self._station, self._network = station, context.network
         self._window = paper.offsite_window_hours or paper.window_hours * side_size
         self.memory = self._window + DAY
-        self.cost = (3 if tail else 1) * (1 + self._window / 1500)
+        self.cost = (2 if tail else 1) * (1 + self._window / 1500)
         self._stages = Stages(context.network.ids[station], context, paper, tail)
         self._field = Field(
             single_series(),

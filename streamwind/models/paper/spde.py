@@ -24,7 +24,7 @@ class Side(Part[Outcome]):
         self, name: str, stations: Ints, context: ModelContext, paper: PaperSettings, tail: bool
     ) -> None:
         self.stations, self._window = stations, paper.window_hours
-        self.cost = (3 if tail else 1) * (1 + (len(stations) / 8) ** 2)
+        self.cost = (2 if tail else 1) * (1 + (len(stations) / 8) ** 2)
         self.stages = Stages(name, context, paper, tail)
         self.mesh, node_of_station = build_mesh(context.network.positions[stations])
         self._solver = matern_solver(self.mesh, node_of_station, paper.solver)

@@ -33,7 +33,7 @@ def test_each_prior_pulls_its_parameter(name, prior, setting, stage, parameter, 
 
 
 def test_absurd_priors_degrade_a_forecast_and_stop_nothing():
-    priors = {"daily_sd": (1e9, 0.999), "offsite_precision": (1e9, 1e-9)}
+    priors = {"daily_sd": (1e9, 0.999), "offsite_precision": (1e-9, 1e9)}
     prediction = Run("offsite:gamma", line_of_stations(1), priors=priors).after(SPEEDS[:40, :1])
     assert prediction.status == [Status.DEGRADED]
     assert np.isfinite(quantiles(prediction)).all()
