@@ -4,12 +4,17 @@ export PYTHON
 VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Without cached bytecode, each of the many processes that the tests start takes thrice as long.
+unexport PYTHONDONTWRITEBYTECODE
 
+PROGRESS := scripts/with-progress
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 SERVERS := default-jre-headless maven prometheus prometheus-alertmanager
 CHOLMOD := g++ python3-dev libsuitesparse-dev
+# Many tests mostly wait for a server, so two cores carry more than two of them.
+WORKERS ?= 4
 
-.PHONY: demo install stack test lint test-wheel
+.PHONY: demo install stack test suite lint kafka test-wheel test-wheel-oldest test-wheel-newest
 
 demo: install
 	@$(BIN)/streamwind demo
@@ -18,38 +23,49 @@ install: $(VENV)/.installed
 
 stack: $(VENV)/.installed-for-stack
 	@scripts/system-packages $(SERVERS)
+	@$(PROGRESS) "Looking for Apache Kafka" deploy/local/kafka --fetch
 	@exec $(BIN)/python -m simulators.stack
 
-# Installing keeps one core busy for minutes, so the wheel is tested meanwhile.
+# All parts run at once. The others are `nice`, and take the time in which the suite waits.
+test: export PROGRESS_SECONDS := 60
 test:
 	@scripts/system-packages python3-venv $(CHOLMOD) $(SERVERS) npm openssl chromium
-	@$(MAKE) --no-print-directory --jobs 2 lint test-wheel
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	@$(MAKE) --no-print-directory --jobs 5 --keep-going suite lint test-wheel
 
-test-wheel: | $(BIN)/pip
-	scripts/test-wheel
+suite: $(VENV)/.installed-for-tests kafka
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 lint: $(VENV)/.installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	nice $(BIN)/mypy
+	nice $(BIN)/lint-imports
+
+test-wheel: test-wheel-oldest test-wheel-newest
+
+test-wheel-oldest test-wheel-newest: test-wheel-%: kafka | $(BIN)/pip
+	scripts/test-wheel $*
+
+# Once, and not by each test process. Without Maven, the tests that need Kafka say so themselves.
+kafka:
+	@deploy/local/kafka --fetch || true
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("streamwind needs Python 3.11 or later; try make PYTHON=python3.11")'
 	@scripts/system-packages python3-venv
-	$(PYTHON) -m venv $(VENV)
+	@$(PROGRESS) "Making $(VENV)" $(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) --editable .
+	@$(PROGRESS) "Installing streamwind and its libraries" $(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.installed-for-stack: $(VENV)/.installed
-	$(INSTALL) pyyaml
+	@$(PROGRESS) "Installing PyYAML" $(INSTALL) pyyaml
 	@touch $@
 
 $(VENV)/.installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
 	@scripts/system-packages $(CHOLMOD)
-	$(INSTALL) --no-compile --editable '.[test,grids]'
-	@$(INSTALL) --editable '.[cholmod]' || echo "CHOLMOD did not build, so its tests cannot run" >&2
+	@$(PROGRESS) "Installing the tests' libraries" $(INSTALL) --no-compile --editable '.[test,grids]'
+	@$(PROGRESS) "Building CHOLMOD's bindings" $(INSTALL) --editable '.[cholmod]' \
+		|| echo "CHOLMOD did not build, so its tests cannot run" >&2
 	@touch $(VENV)/.installed $@
