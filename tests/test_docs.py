@@ -1,6 +1,7 @@
 """The README and the docs: their links lead somewhere, and their Python prints what they say.
 
-A `python` block that prints is followed by a `text` block with its output.
+A `python` block that prints is followed by a `text` block with its output. The one that reads
+from Kafka is run by `test_first_steps.py`.
 """
 
 import re
@@ -9,7 +10,9 @@ import pytest
 
 from tests.support import ROOT
 
-BLOCK = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+BLOCK = re.compile(
+    r"^```python\n(?![^`]*KafkaConsumer)(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S
+)
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -1,5 +1,6 @@
 """A new user's commands, one after another. `scripts/test-wheel` runs this on the built wheel."""
 
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -9,9 +10,23 @@ from simulators.monitoring import fetch
 from simulators.rig import Topics, Worker, wait_for, write_config, write_simulated
 from tests.engine.farm import turbines
 from tests.kafka import broker  # noqa: F401
-from tests.support import run_streamwind
+from tests.support import ROOT, run_streamwind
 
 HOURS, FARM = 24, turbines(2)
+
+
+def first_line_of_the_manuals_consumer(address, prefix):
+    manual = (ROOT / "docs" / "messages.md").read_text("utf-8")
+    code = re.search(r"```python\n(.*?)```", manual, re.S)[1]
+    code = code.replace("127.0.0.1:9092", address).replace('"wind.', f'"{prefix}.')
+    # Its loop ends when it has been idle for a while, so a fault fails the test and hangs nothing.
+    code = code.replace('"earliest",', '"earliest", consumer_timeout_ms=60_000,')
+    command = [sys.executable, "-u", "-c", code]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as consumer:
+        try:
+            return consumer.stdout.readline()
+        finally:
+            consumer.kill()
 
 
 def test_a_farms_file_is_replayed_produced_served_and_shown_on_the_board(broker, tmp_path):  # noqa: F811
@@ -40,5 +55,7 @@ def test_a_farms_file_is_replayed_produced_served_and_shown_on_the_board(broker,
             finally:
                 board.kill()
         forecasts = topics.read("forecasts")
+        line = first_line_of_the_manuals_consumer(broker.address, topics.prefix)
+    assert re.fullmatch(rf"{FARM.ids[0]} [-\d]+T[:\d]+Z [.\d]+ m/s \d+%\n", line)
     assert len(forecasts) == HOURS * len(FARM) * 2
     assert any(forecast["horizons"][0]["guided"] for forecast in forecasts)
