@@ -1,5 +1,6 @@
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -137,10 +138,11 @@ def test_a_lasting_loss_of_skill_is_counted_as_a_drift():
     worker = Worker(settings=EngineSettings(models=("adaptive",))).close(simulate(LINE, 3))
     issue = worker.issues[-1]
     for crps in [0.9] * 100 + [2.0] * 100:
-        own = replace(issue.scores["adaptive"], crps=np.full((3, 3), crps))
-        baseline = replace(own, crps=np.ones((3, 3)))
-        scores = {"adaptive": own, "persistence": baseline}
-        worker.metrics.hour_closed(worker.engine, replace(issue, scores=scores))
+        scored = {
+            model: SimpleNamespace(scores=np.full_like(issue.scored[model].scores, value))
+            for model, value in (("adaptive", crps), ("persistence", 1))
+        }
+        worker.metrics.hour_closed(worker.engine, replace(issue, scored=scored))
     drifts = [s for s in worker.samples() if s.name == "streamwind_skill_drifts_total"]
     assert {s.labels["direction"] for s in drifts if s.value} == {"worse"}
 
