@@ -93,9 +93,10 @@ def starting_latent(model: LatentModel, start: Start | None = None, moved: int =
     if start and _has_same_shape(start, model):
         last = len(start.field) - 1
         wanted = np.arange(1 - times, 1) + last + moved
-        nearest = wanted.clip(0, last)
+        field = start.field.take(wanted, axis=0, mode="clip")
+        (beyond,) = np.nonzero(wanted > last)
         correlation = correlation_from(model.split_theta(start.theta).correlation)
-        field[:] = start.field[nearest] * correlation ** np.abs(wanted - nearest)[:, None]
+        field[beyond] *= correlation ** (wanted[beyond, None] - last)
         coefficients[:] = start.coefficients
     else:
         coefficients[0] = model.likelihood.level(model.observations)
@@ -113,7 +114,9 @@ def _has_same_shape(start: Start, model: LatentModel) -> bool:
 def _aged(start: Start, moved: int, model: LatentModel) -> Start | None:
     """Return the start as of now, or None if it is time for θ to try to leave a prior's trap."""
     since_cold = start.since_cold + moved
-    trapped = (start.theta > [prior.trap for prior in model.priors]).any()
+    trapped = any(
+        t > prior.trap for t, prior in zip(start.theta.tolist(), model.priors, strict=True)
+    )
     if trapped and since_cold >= _ESCAPE_AFTER * len(model.response):
         return None
     return replace(start, since_tuned=start.since_tuned + moved, since_cold=since_cold)

@@ -45,11 +45,11 @@ class Posterior:
 
     def hyperparameters(self) -> dict[str, float]:
         """Return the mean of each hyperparameter on its natural scale, by its prior's name."""
-        thetas = np.array([part.theta for part in self.parts]).T
-        return {
-            prior.name: float(self.weights @ [prior.natural(theta) for theta in values])
-            for prior, values in zip(self.model.priors, thetas, strict=True)
-        }
+        means = dict.fromkeys((prior.name for prior in self.model.priors), 0.0)
+        for weight, part in zip(self.weights.tolist(), self.parts, strict=True):
+            for prior, theta in zip(self.model.priors, part.theta.tolist(), strict=True):
+                means[prior.name] += weight * prior.natural(theta)
+        return means
 
     def fitted(self) -> Floats:
         """Return the mean of η in the window, of shape (times, sites)."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 import numpy as np
 
@@ -30,6 +31,10 @@ class Reading:
     """Its exact time, in seconds since 1970, if it states no length."""
     step: int | None = None
     """The usual seconds between its station's spot reports, once that is known."""
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Child processes are sent every record, and a dataclass's own pickling is slow."""
+        return Reading, _FIELDS(self)
 
     def spot(self, second: int) -> "Reading":
         return replace(self, end=-(-second // 60), minutes=SPOT, second=second)
@@ -70,6 +75,9 @@ class Reading:
         if self.minutes == SPOT and self.second is not None:
             return self.second - 3600 * (self.hour - 1), SPOT
         return self.end - 60 * (self.hour - 1), self.minutes
+
+
+_FIELDS = attrgetter(*Reading.__match_args__)
 
 
 @dataclass(frozen=True)

@@ -58,6 +58,8 @@ class MixtureLaw(Law):
         above = np.asarray(1 - level < at_threshold) & (level < 1)
         within = np.where(above, 0.5, level / np.maximum(1 - self.exceedance_rate, 1e-300))
         speed = np.array(GammaLaw(self.shape, self.scale).ppf(np.minimum(within, 1)))
+        if not above.any():
+            return speed
         known = 1 - level, at_threshold, self._density_above_threshold(self.threshold)
         chosen = [np.broadcast_to(a, above.shape)[above] for a in (*known, *vars(self).values())]
         speed[above] = _solve_above_threshold(MixtureLaw(*chosen[3:]), *chosen[:3])
