@@ -1,6 +1,5 @@
 import pytest
 
-from streamwind.errors import InputError
 from streamwind.readers import ReadOptions, read_guidance
 
 
@@ -33,13 +32,3 @@ def read(save):
         return Result(read_guidance(paths, stations, delay, ReadOptions(**options)))
 
     return read
-
-
-@pytest.fixture
-def refusal(read):
-    def refusal(*files, **options):
-        with pytest.raises(InputError) as caught:
-            read(*files, **options)
-        return str(caught.value)
-
-    return refusal
