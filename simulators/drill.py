@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -62,10 +63,12 @@ def main(
     parser.set_defaults(faults=faults)
     options = parser.parse_args()
     logging.getLogger("kafka").setLevel(logging.CRITICAL)  # drills break connections on purpose
-    with tempfile.TemporaryDirectory(prefix="streamwind-drill-") as scratch:
-        folder = options.keep or Path(scratch)
-        with kafka(folder / "kafka") as broker:
-            drill = Drill(broker, folder, options.short, options.seed, options.faults)
-            run(drill)
+    folder = options.keep or Path(tempfile.mkdtemp(prefix="streamwind-drill-"))
+    print(f"Logs are in {folder}, where they stay if it fails.", flush=True)
+    with kafka(folder / "kafka") as broker:
+        drill = Drill(broker, folder, options.short, options.seed, options.faults)
+        run(drill)
+    if drill.passed and not options.keep:
+        shutil.rmtree(folder)
     print("PASSED" if drill.passed else "FAILED")
     sys.exit(not drill.passed)
