@@ -4,12 +4,16 @@ import time
 
 import pytest
 from kafka import KafkaProducer, TopicPartition, errors
+from kafka.net.transport import KafkaTCPTransport
 
 from simulators.broker import Broker
 from simulators.rig import wait_for
 from streamwind.engine import snapshot
 from streamwind.engine.engine import Engine
 from streamwind.engine.settings import EngineSettings
+from streamwind.service.inputs import reader
+from streamwind.service.kafka import group
+from streamwind.service.kafka.clients import Clients
 from tests.kafka import require_java
 from tests.service.site import Site, calm, job, logged, running, storm
 from tests.support import line_of_stations
@@ -45,6 +49,41 @@ def test_a_backlog_of_months_is_published_whole_in_few_transactions(site):
         service.reach("forecast_rounds_total", 1500)
     assert site.hours() == list(range(1500))
     assert sum(r.key == b"partition/0#0" for r in site.raw("state")) < 150
+
+
+@pytest.mark.parametrize(("module", "option"), [(reader, "auto_offset_reset"), (group, "group_id")])
+def test_a_consumer_that_falls_silent_with_no_error_is_replaced(site, monkeypatch, module, option):
+    made = []
+
+    def consumer(clients, make=Clients.consumer, **options):
+        client = make(clients, **options)
+        if options.get(option) not in (None, "earliest"):
+            made.append(client)
+            if len(made) == 1:
+                client.poll = lambda timeout_ms: time.sleep(0.05) or {}
+        return client
+
+    monkeypatch.setattr(Clients, "consumer", consumer)
+    monkeypatch.setattr(module, "STUCK_SECONDS", 5)
+    site.send(calm(range(3)))
+    with site.serve() as service:
+        service.reach("forecast_rounds_total", 3)
+    assert len(made) > 1 and site.hours() == [0, 1, 2]
+
+
+def test_a_join_that_gets_no_answer_is_soon_sent_again(site, monkeypatch, caplog):
+    lost = []
+
+    def write(transport, data, write=KafkaTCPTransport.write):
+        if lost or b"streamwind-roundrobin" not in bytes(data):
+            return write(transport, data)
+        lost.append(data)
+
+    monkeypatch.setattr(KafkaTCPTransport, "write", write)
+    site.send(calm([0]))
+    with site.serve(client={"session_timeout_ms": 3000, "request_timeout_ms": 5000}) as service:
+        service.reach("forecast_rounds_total", 1)
+    assert lost and "no place in the group" not in caplog.text
 
 
 def test_a_refit_longer_than_the_poll_interval_costs_no_rejoining(site, monkeypatch, caplog):

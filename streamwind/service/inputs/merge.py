@@ -42,7 +42,10 @@ class Merge:
         awaited = [self.queues[source] for source in self._awaited & self.queues.keys()]
         awaiting = any(queue.at_end and not queue.entries for queue in awaited)
         for queue in self.queues.values():
-            queue.stalled_seconds += seconds * (not queue.at_end and not queue.entries)
+            stalled = not queue.at_end and not queue.entries
+            queue.stalled_seconds += seconds * stalled
+            readable = stalled and queue.end is not None and not queue.blocked
+            queue.unfetched_seconds = (queue.unfetched_seconds + seconds) * readable
             queue.awaited_seconds += seconds * (queue.at_end and awaiting)
 
     def caught_up(self, networks: Collection[str]) -> list[str]:

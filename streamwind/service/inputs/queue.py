@@ -62,6 +62,8 @@ class Queue:
     """Whether it has held only its own networks' records, under their names; None before any."""
     stalled_seconds: float = 0.0
     """For how long it has given none of its unread records."""
+    unfetched_seconds: float = 0.0
+    """The same, but only while its leader has answered and no schema was awaited."""
     awaited_seconds: float = 0.0
     """For how long in all it has had nothing more to read, while a backlog waited for that."""
     _newest: dict[tuple[str, bool], Entry] = field(default_factory=dict)
@@ -71,7 +73,7 @@ class Queue:
         self.entries.clear()
         self._newest.clear()
         self._ends.clear()
-        self.position, self.blocked = position, False
+        self.position, self.blocked, self.unfetched_seconds = position, False, 0.0
         self.read_until = self.passed = -math.inf
 
     def append(self, entry: Entry) -> None:
@@ -91,7 +93,7 @@ class Queue:
 
     def move_to(self, position: int) -> None:
         if position > self.position:
-            self.position, self.stalled_seconds = position, 0.0
+            self.position, self.stalled_seconds, self.unfetched_seconds = position, 0.0, 0.0
         while self._ends and self._ends[0][1] <= self.position:
             self.read_until, self.stalled_seconds = self._ends.popleft()[0], 0.0
 

@@ -25,16 +25,14 @@ FETCH_WAIT_MS = 100  # a partition that is resumed waits for the fetch under way
 QUEUED_RECORDS = 1000  # a partition with so many waiting is paused, which bounds the memory
 LONGEST_ROUND_SECONDS = 0.5  # of a longer one, the rest was work and not waiting
 SLOW_REGISTRY_SECONDS = 1.0
+STUCK_SECONDS = 12.0  # past a request's time-out, and before the merge gives a partition up
 
 
 class Reader:
     def __init__(self, job: Job, clients: Clients, input_logs: Logs) -> None:
         self._observations, self._logs = job.topics.observations, input_logs
-        self._consumer = clients.consumer(
-            auto_offset_reset="none",
-            max_partition_fetch_bytes=FETCH_BYTES,
-            fetch_max_wait_ms=FETCH_WAIT_MS,
-        )
+        self._clients = clients
+        self._consumer = self._new_consumer()
         self._decoders = Decoders(job)
         self._homes: dict[str, int] = {}
         self.merge = Merge(self._observations, self._homes)
@@ -57,12 +55,10 @@ class Reader:
                 self._cursors.setdefault(source, []).append(cursor)
         known = self.merge.queues
         self.merge.queues = {s: known.get(s) or self._queue(s) for s in self._cursors}
-        self._undecoded = {}
-        self._consumer.assign(list(self._cursors))
-        for source in self._cursors:
-            self._seek(source)
+        self._assign()
 
     def fetch(self, seconds: float) -> None:
+        self._replace_if_stuck()
         self._pause_those_ahead()
         try:
             polled = dict(self._consumer.poll(timeout_ms=1000 * seconds))
@@ -120,6 +116,29 @@ class Reader:
         for source, queue in self.merge.queues.items():
             for cursor in () if queue.entries else self._cursors[source]:
                 cursor.position = max(cursor.position, queue.position)
+
+    def _new_consumer(self) -> Any:
+        return self._clients.consumer(
+            auto_offset_reset="none",
+            max_partition_fetch_bytes=FETCH_BYTES,
+            fetch_max_wait_ms=FETCH_WAIT_MS,
+        )
+
+    def _replace_if_stuck(self) -> None:
+        """A consumer that has stopped fetching raises no error, so only the broker's ends tell."""
+        queues = self.merge.queues.values()
+        if stuck := next((q for q in queues if q.unfetched_seconds > STUCK_SECONDS), None):
+            message = f"records wait in {stuck.source.topic} and none comes; reading starts afresh"
+            logs.warning("kafka_unavailable", message, "retrying; if it lasts, check the brokers")
+            old, self._consumer = self._consumer, self._new_consumer()
+            self._clients.close(old)
+            self._assign()
+
+    def _assign(self) -> None:
+        self._undecoded = {}
+        self._consumer.assign(list(self._cursors))
+        for source in self._cursors:
+            self._seek(source)
 
     def _queue(self, source: TopicPartition) -> Queue:
         settings = self._decoders.sources.get(source.topic)

@@ -60,6 +60,8 @@ class Clients:
         self._servers = deque(random.sample(servers, len(servers)))
         heartbeat = min(1000, self._options["session_timeout_ms"] // 4)
         self._options.setdefault("heartbeat_interval_ms", heartbeat)
+        # A join waits so long for its answer, and a coordinator that has frozen gives none.
+        self._options.setdefault("max_poll_interval_ms", self._options["session_timeout_ms"])
         self._open: list[Any] = []
 
     def admin(self) -> Any:

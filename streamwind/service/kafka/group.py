@@ -6,16 +6,18 @@ makes the worker miss `max_poll_interval_ms` or holds up a rebalance.
 
 import itertools
 import threading
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from kafka import ConsumerRebalanceListener
+from kafka import ConsumerRebalanceListener, errors
 from kafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
 from kafka.structs import MemberState
 
 from streamwind.service.kafka.clients import Clients
 
+STUCK_SECONDS = 60.0  # six sessions, without a word that the group is stable; set by hand
 _POLL_MS = 100  # how soon a rebalance is noticed; set by hand
 _RETRY_BACKOFF_MS = 100  # kafka-python's default, where the other clients retry sooner
 
@@ -75,7 +77,7 @@ class Membership:
         clients.call(self._consumer.partitions_for_topic, topic)  # or the first assignment is empty
         self._assignment: Assignment | None = None
         self._error: Exception | None = None
-        self._epochs = itertools.count()
+        self._epochs, self._stable_at = itertools.count(), time.monotonic()
         self._stable, self._leaving = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="membership", daemon=True)
         self._thread.start()
@@ -85,6 +87,8 @@ class Membership:
         stable = self._stable.wait(timeout)
         if self._error:
             raise self._error
+        if time.monotonic() > self._stable_at + STUCK_SECONDS:
+            raise errors.KafkaTimeoutError(f"no place in the group for {STUCK_SECONDS:.0f} s")
         return self._assignment if stable else None
 
     def leave(self) -> None:
@@ -104,6 +108,7 @@ class Membership:
                     self._consumer._coordinator.request_rejoin()
                     continue
                 self._assignment = self._following(self._assignment, group)
+                self._stable_at = time.monotonic()
                 self._stable.set()
         except Exception as error:
             self._error = error
