@@ -27,6 +27,7 @@ from streamwind.service.warm_up import WarmUps
 # Set by hand, to bound the work that a crash undoes and the memory that a batch holds.
 BATCH_SECONDS = 2.0
 BATCH_BYTES = 32 << 20
+BATCH_NETWORKS = 10  # that have closed an hour, since each adds megabytes of state
 # Having only passed over other partitions' records is committed this seldom. Set by hand.
 PASSED_SECONDS = 30.0
 
@@ -144,7 +145,9 @@ class Partition:
             self.commit()
 
     def commit_if_full(self) -> None:
-        if self._bytes > BATCH_BYTES or time.monotonic() > self._begun + BATCH_SECONDS:
+        networks = sum(stream.uncommitted.learned for stream in self.supervisor.streams.values())
+        full = self._bytes > BATCH_BYTES or networks >= BATCH_NETWORKS
+        if full or time.monotonic() > self._begun + BATCH_SECONDS:
             self.commit()
 
     def commit(self, everything: bool = False) -> None:
