@@ -1,7 +1,5 @@
 """The posterior precision of the whole latent vector, factorised."""
 
-from functools import cached_property
-
 import numpy as np
 from scipy.linalg import blas
 
@@ -30,21 +28,14 @@ class BorderedSystem:
         np.einsum("tb,tn->btn", model.design, at_nodes, out=border[:size])
         border[size:] = 1
         self.whitened_border = factor.forward(border.reshape(width, -1))
-        self._schur = -_inner_products(self.whitened_border, self.whitened_border)
+        schur = -_inner_products(self.whitened_border, self.whitened_border)
         own = _inner_products(model.design.T * weights.sum(axis=1), model.design.T)
-        self._schur[:size, :size] += own + np.diag(prior_precision)
-        try:
-            self.border_covariance: Floats = np.asarray(np.linalg.inv(self._schur), float)
-        except np.linalg.LinAlgError as error:
-            raise FitError("the data do not determine the coefficients") from error
-
-    @cached_property
-    def log_determinant(self) -> float:
-        """The log determinant of H."""
-        sign, log_determinant = np.linalg.slogdet(self._schur)
-        if sign != (-1) ** (self._width - self._size):
+        schur[:size, :size] += own + np.diag(prior_precision)
+        sign, log_determinant = np.linalg.slogdet(schur)
+        if sign != (-1) ** model.field.sums_to_zero:
             raise FitError("the data do not determine the coefficients")
-        return self.factor.log_determinant + float(log_determinant)
+        self.border_covariance: Floats = np.asarray(np.linalg.inv(schur), float)
+        self.log_determinant = factor.log_determinant + float(log_determinant)
 
     @property
     def coefficient_covariance(self) -> Floats:
