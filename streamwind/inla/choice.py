@@ -1,6 +1,5 @@
 """Choosing the solver for a Matérn field."""
 
-from importlib.util import find_spec
 from typing import Literal
 
 import numpy as np
@@ -12,11 +11,6 @@ from streamwind.inla.mesh import Mesh
 from streamwind.inla.solver import Solver
 
 SolverName = Literal["auto", "banded", "cholmod"]
-
-
-def cholmod_is_installed() -> bool:
-    """Say whether scikit-sparse can be imported."""
-    return find_spec("sksparse") is not None
 
 
 def matern_solver(mesh: Mesh, node_of_site: Ints, name: SolverName = "auto") -> Solver:

@@ -1,6 +1,7 @@
 """Small simulated models, and the dense algebra that is their oracle."""
 
 from dataclasses import replace
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import linalg, special, stats
@@ -8,7 +9,7 @@ from scipy.spatial import Delaunay
 
 from streamwind.inla import priors
 from streamwind.inla.banded import single_series
-from streamwind.inla.choice import cholmod_is_installed, matern_solver
+from streamwind.inla.choice import matern_solver
 from streamwind.inla.effects import Effects, design_matrix
 from streamwind.inla.fit import starting_latent
 from streamwind.inla.laplace import Conditional, approximate
@@ -27,7 +28,7 @@ POINTS = np.array([[0.0, 0], [60, 10], [20, 70], [90, 80], [60, 10]])  # two of 
 
 
 def require_cholmod():
-    require(cholmod_is_installed(), "scikit-sparse")
+    require(find_spec("sksparse"), "scikit-sparse")
 
 
 def coarse_mesh(points):
