@@ -9,7 +9,7 @@ from streamwind.inla import priors
 from streamwind.inla.banded import single_series
 from streamwind.inla.model import Field
 from streamwind.models.base import Layout, Model, ModelContext, Prediction
-from streamwind.models.history import History
+from streamwind.models.history import History, latest
 from streamwind.models.paper.neighbours import Neighbourhood, choose_neighbours
 from streamwind.models.paper.parameters import stand_in
 from streamwind.models.paper.settings import PaperSettings
@@ -96,7 +96,7 @@ class OffsiteModel(Model):
         context, speed = self._context, history.speed(self.memory)
         fits = results(self._sites.values(), history)
         parameters = stand_in(speed, context.network.distances, context.horizons, self._paper)
-        lagged = self._lagged_speeds(carry_forward(speed)[-1], fits)
+        lagged = self._lagged_speeds(np.nan_to_num(latest(speed)[0]), fits)
         for station, (outcome, neighbours) in enumerate(fits):
             if outcome.fitted:
                 own = outcome.fitted.parameters(context.horizons, lagged[:, neighbours])
@@ -126,9 +126,9 @@ class OffsiteModel(Model):
             dominant_directions={s: n.directions for s, n in chosen.items() if n.directions},
         )
 
-    def _lagged_speeds(self, latest: Floats, fits: list[SiteFit]) -> Floats:
+    def _lagged_speeds(self, newest: Floats, fits: list[SiteFit]) -> Floats:
         """Return the speeds an hour before each horizon: the latest, then forecasts."""
-        lagged = np.tile(latest, (self._context.horizons, 1))
+        lagged = np.tile(newest, (self._context.horizons, 1))
         for known in range(1, len(lagged)):
             for station, (outcome, neighbours) in enumerate(fits):
                 if outcome.fitted:
