@@ -181,7 +181,9 @@ class Intake:
 
     def _accept_open(self, reading: Reading, now: float, origin: State) -> Outcome:
         own_hour = reading.hour
-        held = self.open.get(own_hour) or self.open.setdefault(own_hour, HeldHour({}, now))
+        if own_hour not in self.open:
+            self.open[own_hour] = HeldHour(waiting_since=now)
+        held = self.open[own_hour]
         begins_grace = reading.next_end > 60 * own_hour and not held.any_finished()
         reading, before = self.buffer.hold(reading)
         if before == reading.values:
