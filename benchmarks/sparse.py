@@ -12,10 +12,10 @@ from sksparse import cholmod
 from threadpoolctl import threadpool_limits
 
 from benchmarks.support import cpu_seconds
-from streamwind.inla.autoregression import Autoregression
-from streamwind.inla.choice import matern_solver
-from streamwind.inla.matern import Matern
-from streamwind.inla.mesh import build_mesh
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.fields.matern import Matern
+from streamwind.inla.fields.mesh import build_mesh
+from streamwind.inla.solvers.choice import matern_solver
 
 SIDES = (3, 12, 100, 500)
 RANGE_KM, HOURS = 50.0, 24

@@ -7,15 +7,15 @@ import numpy as np
 from scipy import linalg, special, stats
 from scipy.spatial import Delaunay
 
-from streamwind.inla import priors
-from streamwind.inla.banded import single_series
-from streamwind.inla.choice import matern_solver
-from streamwind.inla.effects import Effects, design_matrix
-from streamwind.inla.fit import starting_latent
-from streamwind.inla.laplace import Conditional, approximate
-from streamwind.inla.likelihoods import Bernoulli, Gamma, GeneralisedPareto
-from streamwind.inla.mesh import Mesh, build_mesh
-from streamwind.inla.model import Field, LatentModel
+from streamwind.inla.fields.mesh import Mesh, build_mesh
+from streamwind.inla.hyperparameters.fit import starting_latent
+from streamwind.inla.latent.laplace import Conditional, approximate
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.effects import Effects, design_matrix
+from streamwind.inla.problem.likelihoods import Bernoulli, Gamma, GeneralisedPareto
+from streamwind.inla.problem.model import Field, LatentModel
+from streamwind.inla.solvers.banded import single_series
+from streamwind.inla.solvers.choice import matern_solver
 from tests.support import require
 
 LIKELIHOODS = {

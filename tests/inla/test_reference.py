@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from streamwind.inla import priors
-from streamwind.inla.autoregression import Autoregression
-from streamwind.inla.banded import BandedSolver
-from streamwind.inla.effects import Effects, cyclic_walk, design_matrix
-from streamwind.inla.fit import fit
-from streamwind.inla.matern import Matern
-from streamwind.inla.mesh import Mesh
-from streamwind.inla.model import Field, LatentModel
-from streamwind.inla.moments import covariances
-from streamwind.inla.optimise import measure_curvature
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.fields.matern import Matern
+from streamwind.inla.fields.mesh import Mesh
+from streamwind.inla.hyperparameters.fit import fit
+from streamwind.inla.hyperparameters.optimise import measure_curvature
+from streamwind.inla.latent.moments import covariances
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.effects import Effects, cyclic_walk, design_matrix
+from streamwind.inla.problem.model import Field, LatentModel
+from streamwind.inla.solvers.banded import BandedSolver
 from tests.inla.examples import CORRELATION, LIKELIHOODS, mode_at, series_field
 
 pytestmark = pytest.mark.reference

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla import priors
-from streamwind.inla.banded import single_series
-from streamwind.inla.model import Field
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.model import Field
+from streamwind.inla.solvers.banded import single_series
 from streamwind.models.base import Layout, Model, ModelContext, Prediction
 from streamwind.models.history import History, latest
 from streamwind.models.paper.neighbours import Neighbourhood, choose_neighbours

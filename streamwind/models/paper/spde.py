@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from streamwind.arrays import Ints
-from streamwind.inla import priors
-from streamwind.inla.choice import matern_solver
-from streamwind.inla.mesh import build_mesh
-from streamwind.inla.model import Field
+from streamwind.inla.fields.mesh import build_mesh
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.model import Field
+from streamwind.inla.solvers.choice import matern_solver
 from streamwind.models.base import Layout, Model, ModelContext, Prediction, Refit
 from streamwind.models.history import History
 from streamwind.models.paper.parameters import stand_in

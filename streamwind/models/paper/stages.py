@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from streamwind.arrays import Floats
-from streamwind.inla import priors
-from streamwind.inla.effects import Effects, design_matrix
-from streamwind.inla.likelihoods import Bernoulli, Gamma, GeneralisedPareto, Likelihood
-from streamwind.inla.model import Field, LatentModel
-from streamwind.inla.posterior import Outlook, Posterior
+from streamwind.inla.latent.posterior import Outlook, Posterior
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.effects import Effects, design_matrix
+from streamwind.inla.problem.likelihoods import Bernoulli, Gamma, GeneralisedPareto, Likelihood
+from streamwind.inla.problem.model import Field, LatentModel
 from streamwind.models.base import ModelContext, Refit, Status
 from streamwind.models.paper.parameters import Parameters
 from streamwind.models.paper.settings import PaperSettings

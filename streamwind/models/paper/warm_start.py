@@ -5,10 +5,10 @@ import time
 
 from streamwind.hours import iso
 from streamwind.inla.errors import FitError
-from streamwind.inla.fit import Start, Upkeep, fit
-from streamwind.inla.integrate import integrate
-from streamwind.inla.model import LatentModel
-from streamwind.inla.posterior import Posterior
+from streamwind.inla.hyperparameters.fit import Start, Upkeep, fit
+from streamwind.inla.hyperparameters.integrate import integrate
+from streamwind.inla.latent.posterior import Posterior
+from streamwind.inla.problem.model import LatentModel
 from streamwind.models.base import Refit
 from streamwind.state import State
 

@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from streamwind.inla.errors import FitError
-from streamwind.inla.fit import fit
-from streamwind.inla.likelihoods import Gamma, GeneralisedPareto
+from streamwind.inla.hyperparameters.fit import fit
+from streamwind.inla.problem.likelihoods import Gamma, GeneralisedPareto
 from streamwind.models.base import ModelContext, Status
 from streamwind.models.paper import warm_start
 from streamwind.models.paper.parameters import Parameters

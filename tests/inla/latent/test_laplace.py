@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from streamwind.inla.errors import FitError
-from streamwind.inla.gradient import gradient, gradient_by_refitting
-from streamwind.inla.moments import covariances
-from streamwind.inla.posterior import Posterior
+from streamwind.inla.hyperparameters.gradient import gradient, gradient_by_refitting
+from streamwind.inla.latent.moments import covariances
+from streamwind.inla.latent.posterior import Posterior
 from tests.inla.examples import (
     LIKELIHOODS,
     dense_laplace,

@@ -5,8 +5,8 @@ from scipy.linalg import blas
 
 from streamwind.arrays import Floats
 from streamwind.inla.errors import FitError
-from streamwind.inla.model import LatentModel
-from streamwind.inla.solver import Factor
+from streamwind.inla.problem.model import LatentModel
+from streamwind.inla.solvers.solver import Factor
 
 
 class BorderedSystem:

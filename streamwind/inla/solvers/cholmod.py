@@ -11,10 +11,10 @@ from scipy import sparse
 from sksparse import cholmod
 
 from streamwind.arrays import Floats, Ints
-from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.errors import FitError
-from streamwind.inla.matern import Matern
-from streamwind.inla.solver import SpatialPrecision
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.fields.matern import Matern
+from streamwind.inla.solvers.solver import SpatialPrecision
 
 
 @dataclass(frozen=True)

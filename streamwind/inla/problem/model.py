@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
-from streamwind.inla.effects import Effects
-from streamwind.inla.likelihoods import Likelihood
-from streamwind.inla.priors import Prior
-from streamwind.inla.solver import Solver
+from streamwind.inla.problem.effects import Effects
+from streamwind.inla.problem.likelihoods import Likelihood
+from streamwind.inla.problem.priors import Prior
+from streamwind.inla.solvers.solver import Solver
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from streamwind.inla import priors
-from streamwind.inla.effects import cyclic_walk
+from streamwind.inla.problem import priors
+from streamwind.inla.problem.effects import cyclic_walk
 
 
 def mass(prior, low=-60, high=60):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit, gammaincinv
 
 from streamwind.arrays import Floats
-from streamwind.inla.priors import Prior, tail_shape_from
+from streamwind.inla.problem.priors import Prior, tail_shape_from
 
 
 class Terms(NamedTuple):

@@ -7,8 +7,8 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.inla.errors import FitError
-from streamwind.inla.gradient import gradient
-from streamwind.inla.laplace import Laplace
+from streamwind.inla.hyperparameters.gradient import gradient
+from streamwind.inla.latent.laplace import Laplace
 
 _MOST_STEPS = 60  # set by hand, as are the line search's limits
 _MOST_SHORTENINGS, _SHORTEN_BY = 5, 3

@@ -7,10 +7,10 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.inla.errors import breakdowns_as_fit_errors
-from streamwind.inla.laplace import Conditional, Laplace, approximate
-from streamwind.inla.model import LatentModel
-from streamwind.inla.optimise import climb, measure_curvature
-from streamwind.inla.priors import correlation_from
+from streamwind.inla.hyperparameters.optimise import climb, measure_curvature
+from streamwind.inla.latent.laplace import Conditional, Laplace, approximate
+from streamwind.inla.problem.model import LatentModel
+from streamwind.inla.problem.priors import correlation_from
 
 # Set by hand, trading a refit's time against its distance from a cold fit.
 _COLD_TOLERANCE = 1e-4  # in log posterior, as the next

@@ -5,10 +5,10 @@ from typing import Literal
 import numpy as np
 
 from streamwind.arrays import Ints
-from streamwind.inla.banded import BandedSolver
-from streamwind.inla.matern import Matern
-from streamwind.inla.mesh import Mesh
-from streamwind.inla.solver import Solver
+from streamwind.inla.fields.matern import Matern
+from streamwind.inla.fields.mesh import Mesh
+from streamwind.inla.solvers.banded import BandedSolver
+from streamwind.inla.solvers.solver import Solver
 
 SolverName = Literal["auto", "banded", "cholmod"]
 
@@ -21,7 +21,7 @@ def matern_solver(mesh: Mesh, node_of_site: Ints, name: SolverName = "auto") -> 
     observed, row_of_site = np.unique(node_of_site, return_inverse=True)
     field = Matern(mesh, np.eye(len(mesh.nodes))[observed])
     if name == "cholmod":
-        from streamwind.inla.cholmod import CholmodSolver
+        from streamwind.inla.solvers.cholmod import CholmodSolver
 
         return CholmodSolver(field, row_of_site)
     return BandedSolver(field.covariance, row_of_site)

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import special
 from scipy.spatial import ConvexHull, distance_matrix
 
-from streamwind.inla.matern import Matern
-from streamwind.inla.mesh import build_mesh
+from streamwind.inla.fields.matern import Matern
+from streamwind.inla.fields.mesh import build_mesh
 
 SCATTERED = np.random.default_rng(0).uniform(0, 200, (12, 2))
 

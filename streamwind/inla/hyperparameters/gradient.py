@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla.banded import BandedFactor
-from streamwind.inla.laplace import Conditional, Laplace
-from streamwind.inla.moments import FieldMoments, covariances
+from streamwind.inla.latent.laplace import Conditional, Laplace
+from streamwind.inla.latent.moments import FieldMoments, covariances
+from streamwind.inla.solvers.banded import BandedFactor
 
 _DIFFERENCE_STEP = 1e-3  # in θ; a central difference then errs by about its square
 _MODE_TOLERANCE = 1e-8  # in η; far below the step, by which the mode's error is divided

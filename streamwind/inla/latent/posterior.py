@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla.laplace import Laplace
-from streamwind.inla.model import LatentModel
+from streamwind.inla.latent.laplace import Laplace
+from streamwind.inla.problem.model import LatentModel
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 import pytest
 
-from streamwind.inla import choice
-from streamwind.inla.banded import BandedSolver
-from streamwind.inla.mesh import build_mesh
+from streamwind.inla.fields.mesh import build_mesh
+from streamwind.inla.solvers import choice
+from streamwind.inla.solvers.banded import BandedSolver
 from tests.inla.examples import POINTS, require_cholmod
 
 

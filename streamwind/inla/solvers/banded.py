@@ -13,9 +13,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from streamwind.arrays import Floats, Ints
-from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.errors import FitError
-from streamwind.inla.solver import SpatialPrecision
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.solvers.solver import SpatialPrecision
 
 _PRECISIONS_KEPT = 8  # enough for three stages, and the four about which one takes a gradient
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from streamwind.inla.fit import Upkeep, fit
-from streamwind.inla.gradient import gradient_by_refitting
-from streamwind.inla.integrate import central_composite_design, integrate
-from streamwind.inla.optimise import measure_curvature
-from streamwind.inla.posterior import Posterior
+from streamwind.inla.hyperparameters.fit import Upkeep, fit
+from streamwind.inla.hyperparameters.gradient import gradient_by_refitting
+from streamwind.inla.hyperparameters.integrate import central_composite_design, integrate
+from streamwind.inla.hyperparameters.optimise import measure_curvature
+from streamwind.inla.latent.posterior import Posterior
 from tests.inla.examples import coarse_mesh, series_field, simulate, spatial_field
 
 SITES = np.random.default_rng(3).uniform(0, 150, (8, 2))

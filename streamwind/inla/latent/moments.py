@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla.autoregression import Autoregression
-from streamwind.inla.banded import BandedFactor
-from streamwind.inla.laplace import Laplace
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.latent.laplace import Laplace
+from streamwind.inla.solvers.banded import BandedFactor
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from scipy.special import softmax
 
 from streamwind.arrays import Floats
 from streamwind.inla.errors import breakdowns_as_fit_errors
-from streamwind.inla.laplace import Laplace
-from streamwind.inla.optimise import measure_curvature
-from streamwind.inla.posterior import Posterior
+from streamwind.inla.hyperparameters.optimise import measure_curvature
+from streamwind.inla.latent.laplace import Laplace
+from streamwind.inla.latent.posterior import Posterior
 
 # The design's radius over √dimensions, R-INLA's f0; above 1, so that the centre has weight.
 _STRETCH = 1.1

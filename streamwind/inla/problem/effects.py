@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from streamwind.arrays import Floats, Ints
-from streamwind.inla.priors import Prior
+from streamwind.inla.problem.priors import Prior
 
 
 @dataclass(frozen=True)

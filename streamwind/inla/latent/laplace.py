@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from streamwind.arrays import Floats
-from streamwind.inla.autoregression import Autoregression
 from streamwind.inla.errors import FitError
-from streamwind.inla.model import LatentModel
-from streamwind.inla.priors import correlation_from
-from streamwind.inla.solver import Factor
-from streamwind.inla.system import ApproximateSystem, BorderedSystem
+from streamwind.inla.fields.autoregression import Autoregression
+from streamwind.inla.latent.system import ApproximateSystem, BorderedSystem
+from streamwind.inla.problem.model import LatentModel
+from streamwind.inla.problem.priors import correlation_from
+from streamwind.inla.solvers.solver import Factor
 
 # Newton's method's limits, set by hand.
 _TOLERANCE = 1e-4  # in η

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from streamwind.arrays import Floats
-from streamwind.inla.mesh import Mesh
+from streamwind.inla.fields.mesh import Mesh
 
 
 class Matern:

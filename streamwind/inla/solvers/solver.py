@@ -8,7 +8,7 @@ Vectors list all nodes at the first time, then all at the second, and so on.
 from typing import Any, NamedTuple, Protocol
 
 from streamwind.arrays import Floats
-from streamwind.inla.autoregression import Autoregression
+from streamwind.inla.fields.autoregression import Autoregression
 
 
 class SpatialPrecision(NamedTuple):

@@ -1,0 +1,1 @@
+"""In: sites and hyperparameters. Out: a field's prior precision, in time and in space."""
