@@ -41,6 +41,18 @@ def enlarged(dataset: str, path: Path, by_station: bool = False) -> Path:
     return path
 
 
+def one_mast(path: Path) -> Path:
+    """Real wind, repeated as one station's minutes, so that no time occurs twice."""
+    (source,) = observation_files("haute_borne_2014")
+    wind = pd.read_csv(source, usecols=["speed", "direction"], dtype=str)
+    wind = pd.concat([wind] * -(-LARGE // (25 * len(wind))))
+    times = np.datetime64("2014-01-01T00:00:00") + 60 * np.arange(len(wind))
+    wind.insert(0, "time", np.datetime_as_string(times, timezone="UTC"))
+    text = wind.to_csv(index=False).encode()
+    path.write_bytes(text[: text.rindex(b"\n", 0, LARGE) + 1])
+    return path
+
+
 def peak_bytes(path: Path) -> int:
     """Of the whole `convert` process, Python and its libraries included."""
     command = [sys.executable, "-c", _CONVERT, "convert", str(path)]
@@ -86,6 +98,7 @@ def main() -> None:
         path = Path(folder, "large.csv")
         measure_large("hourly rows", enlarged("knmi_2012_2014", path))
         measure_large("turbines' ten-minute rows", enlarged("haute_borne_2014", path, True))
+        measure_large("one station's minutes", one_mast(path))
 
 
 if __name__ == "__main__":

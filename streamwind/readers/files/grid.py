@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Self
 
 import numpy as np
@@ -109,12 +109,22 @@ def stack_grids(
 
     def column(index: int) -> pa.Array:
         if len(chunks[index]) > 1:
-            chunks[index] = [pa.chunked_array(chunks[index]).unify_dictionaries().combine_chunks()]
+            chunks[index] = [_joined(chunks[index])]
             pa.default_memory_pool().release_unused()  # NumPy cannot reuse what Arrow holds on to
         return chunks[index][0]
 
     broken = {_TOO_LONG: np.concatenate(too_long), "cut short": np.concatenate(too_short)}
     return Table(kind, names, column, np.concatenate(kept), broken=broken)
+
+
+def _joined(blocks: list[pa.Array]) -> pa.Array:
+    """A column from its blocks. Texts that only rise, as one station's times, need no matching."""
+    texts = pa.chunked_array([block.dictionary for block in blocks])
+    if not pc.all(pc.less(texts[:-1], texts[1:])).as_py():
+        return pa.chunked_array(blocks).unify_dictionaries().combine_chunks()
+    firsts = accumulate((len(block.dictionary) for block in blocks[:-1]), initial=0)
+    codes = [block.indices.to_numpy() + first for block, first in zip(blocks, firsts, strict=True)]
+    return pa.DictionaryArray.from_arrays(np.concatenate(codes), texts.combine_chunks())
 
 
 def line_blocks(blocks: Iterable[str]) -> Iterator[str]:

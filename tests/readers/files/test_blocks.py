@@ -31,3 +31,14 @@ def test_the_short_cut_for_even_blocks_changes_nothing(read, monkeypatch, end):
     monkeypatch.setattr(charsets, "BLOCK", 300)
     parts = read(text)
     assert (parts.table.equals(whole.table), parts.report) == (True, whole.report)
+
+
+@pytest.mark.parametrize("repeated", [[], [1], [150]])
+def test_one_stations_times_read_the_same_in_blocks(read, monkeypatch, repeated):
+    lines = hourly("time,speed", *(f"{5 + n / 100}" for n in range(200))).splitlines()
+    text = "\n".join([*lines, *(lines[row] for row in repeated)])
+    whole = read(text)
+    assert whole.speeds == pytest.approx([5 + n / 100 for n in range(200)])
+    monkeypatch.setattr(charsets, "BLOCK", 300)
+    parts = read(text)
+    assert (parts.table.equals(whole.table), parts.report) == (True, whole.report)
