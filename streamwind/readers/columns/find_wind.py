@@ -138,11 +138,18 @@ class WindSearch:
             elif sure or possible:
                 warning = f"{self._names(sure or possible)} may be the wind's direction"
                 return replace(wind, warning=f"{warning}; --direction-column reads it")
+            elif relative := self._relative_vanes():
+                warning = f"{self._names(relative)} seems to count from the nacelle, not from north"
+                return replace(wind, warning=f"{warning}; --direction-column reads it anyway")
         return replace(wind, direction=next(iter(vanes), None))
 
     def _having(self, role: str) -> list[int]:
         found = [i for i in self._free if self._labels[i].role == role]
         return [i for i in found if role != "direction" or not is_relative(self._table, i)]
+
+    def _relative_vanes(self) -> list[int]:
+        vanes = (i for i in self._free if self._labels[i].role == "direction")
+        return [i for i in vanes if is_relative(self._table, i)]
 
     def _speeds(self) -> list[int]:
         """A bare "speed" does not beat a column of numbers that is called "wind"."""

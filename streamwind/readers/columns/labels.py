@@ -12,7 +12,10 @@ from streamwind.readers.providers.provider import Provider
 
 _UPPER = "A-ZÀ-ÖØ-ÞĄĆČĘĚĞİŁŃŘŚŞŠŹŻŽ"
 _LOWER = rf"[^\W\d_{_UPPER}]"
-_WORD = re.compile(rf"[{_UPPER}]+(?!{_LOWER})|[{_UPPER}]?{_LOWER}+|\d+(?:\.\d+)?")
+# Siemens' WindSp is one word, since Sp alone is a set point.
+_WORD = re.compile(
+    rf"WindSp(?!{_LOWER})|[{_UPPER}]+(?!{_LOWER})|[{_UPPER}]?{_LOWER}+|\d+(?:\.\d+)?"
+)
 _PIECE = re.compile(r"(?:[^\s_,;:=()\[\]{}\"]|(?<=0),(?=1))+")
 _GLUED_UNIT = re.compile(r"(?i:(?<=[a-z\d.-])(mph|km?ph|kmh|kts|knots|mps)|(?<=[.-])(kn|kt|ms))$")
 PERIOD = re.compile(r"(?i)(?<![a-z\d])\d+[ _-]?(min\w{0,4}?|mn|h|hr|hour|sec|s)(?![a-z])")
@@ -70,7 +73,7 @@ def label(name: str) -> Label:
     if role in ("speed", "direction") and not wind and _is_moving(rest):
         role = "other"
     # DIR (W/m2) is direct radiation.
-    if role == "direction" and re.search(r"[a-zA-Z]/[a-zA-Z]", unknown or ""):
+    if role == "direction" and not wind and re.search(r"[a-zA-Z]/[a-zA-Z]", unknown or ""):
         role = "other"
     return Label(role, rank, unit, unknown, rest, "mean" in kinds.values(), wind)
 

@@ -16,21 +16,25 @@ from streamwind.readers.files.table import Table, table_of
 _MOST_PARAMETERS = 200
 
 
-def pivot_parameters(table: Table, report: ReadReport) -> Table:
+def pivot_parameters(table: Table, report: ReadReport, speed_given: bool) -> Table:
     """A column for each parameter, if the table is of that kind. A row keeps its first line."""
     firsts = [next(iter(words(name)), "") for name in table.names]
     parameter, value = (
         next((i for i, word in enumerate(firsts) if pattern.fullmatch(word)), None)
         for pattern in (PARAMETER, VALUE)
     )
-    if parameter is None or value is None:
+    if value is None:
         return table
     roles = [label(name).role for name in table.names]
+    if parameter is None or (len(table.cells(parameter).texts) < 2 and "unit" not in roles):
+        parameter = None if speed_given or "speed" in roles else _naming_wind_speed(table, roles)
+    if parameter is None:
+        return table
     names = table.cells(parameter)
     if "unit" in roles:
         units = table.cells(roles.index("unit")).sub("^(.+)$", r" (\1)")
         names = Cells.of(join(names.column(), units.column()))
-    if not 1 < len(names.texts) <= _MOST_PARAMETERS and "unit" not in roles:
+    if len(names.texts) > _MOST_PARAMETERS:
         return table
 
     # Flags and the like differ between parameters, and so cannot be part of a row's identity.
@@ -39,7 +43,7 @@ def pivot_parameters(table: Table, report: ReadReport) -> Table:
     ]
     # Nor can a record's number, which would leave each parameter alone in its row.
     keys = [i for i in keys if roles[i] or not _differs_by_parameter(table, i, names)]
-    if not keys or len(names.texts) > _MOST_PARAMETERS:
+    if not keys:
         return table
     frame = pd.DataFrame({i: table.cells(i).codes for i in keys})
     frame["repeat"] = frame.assign(name=names.codes).groupby([*keys, "name"]).cumcount()
@@ -63,6 +67,16 @@ def pivot_parameters(table: Table, report: ReadReport) -> Table:
     report.note("format", f"a column was made for each {quoted(table.names[parameter])}")
     spread = table_of(table.kind, columns, table.lines[first])
     return replace(spread, preamble=table.preamble, broken=table.broken)
+
+
+def _naming_wind_speed(table: Table, roles: list[str | None]) -> int | None:
+    """The column in which a cell says "wind speed", whatever its heading: InfluxDB's is _field."""
+    for index in (index for index, role in enumerate(roles) if role is None):
+        texts = table.cells(index).texts
+        found = map(label, texts.to_pylist() if len(texts) <= _MOST_PARAMETERS else ())
+        if any(each.role == "speed" and each.wind and not each.rest for each in found):
+            return index
+    return None
 
 
 def _differs_by_parameter(table: Table, index: int, names: Cells) -> bool:

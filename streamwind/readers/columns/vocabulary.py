@@ -21,7 +21,7 @@ KINDS = {
         διευθυνση \w*(风向|風向|풍향)\w*"""
     ),
     "speed": _words(
-        r"""(\w*wind|avg|mean)?speed w?spd windspd ws wsp wdsp ff anem(o|ometer)? vel velocity
+        r"""(\w*wind|avg|mean)?speed w?spd windspd? ws wsp wdsp ff anem(o|ometer)? vel velocity
         \w*geschw\w* \w*snelheid vitesse velocidade? velocita \w*hastighe\w* vindstyrk\w* \w*nopeus
         predkosc rychlost \w*sebesseg h[iı]z[iı] скорость \w*(风速|風速|풍속)\w*"""
     ),

@@ -77,7 +77,8 @@ class _Parser:
         if provider.unpack:
             table = provider.unpack(table)
         else:
-            table = pivot_parameters(join_header_lines(table, report), report)
+            table = join_header_lines(table, report)
+            table = pivot_parameters(table, report, speed_given=bool(options.speed_column))
         self._table, self._labels = table, (labels := column_labels(table, provider))
 
         column = named_station_column(labels)

@@ -128,3 +128,9 @@ def test_a_vane_that_is_relative_to_the_nacelle_is_not_the_direction(read, vane)
 def test_the_compass_direction_is_read_beside_a_relative_vane(read):
     text = f"time,speed,WindDirRel,WindDirAbs,NacellePosition\n{ONE},9,4,14,10\n"
     assert read(text).directions == [14]
+
+
+def test_a_siemens_turbines_tags_are_understood(read):
+    header = "TimeStamp,wtc_AcWindSp_mean,wtc_AcWindSp_max,wtc_AcWindSp_stddev,wtc_PitchSp_mean"
+    result = read(hourly(header, "9,12,0.8,3"))
+    assert (result.speeds, result.gusts) == ([9], [12])

@@ -81,6 +81,7 @@ def test_a_few_small_values_stay_degrees_with_a_warning(read):
     ("header", "row"),
     [
         ("DIR (W/m2),wind_dir_10m", "300,90"),
+        ('"Wind Direction, ø (LGR S/N: 2011)"', "90"),
         ("ship direction,wind_dir_10m", "300,90"),
         ("wind_direction_compass,wind_direction_10m", "ENE,90"),
         ("Windrichtung,Windrichtung (°)", "ONO,90"),
@@ -90,6 +91,13 @@ def test_a_few_small_values_stay_degrees_with_a_warning(read):
 )
 def test_the_winds_own_vane_is_taken_without_a_question(read, header, row):
     assert read(hourly(f"time,speed,{header}", f"5,{row}")).directions == [90]
+
+
+def test_a_lone_vane_that_counts_from_the_nacelle_is_left_out_with_a_warning(read):
+    text = hourly("time,speed,WindDirRel", "5,4")
+    assert read(text).directions == [None]
+    assert "'WindDirRel' seems to count from the nacelle" in read(text).assumptions
+    assert read(text, direction_column="WindDirRel").directions == [4]
 
 
 def test_an_angle_of_unknown_name_is_read_if_it_shares_the_speeds_stem(read):
