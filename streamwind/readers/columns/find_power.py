@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 
 from streamwind.network.power import find_power_unit
-from streamwind.readers.columns.labels import PERIOD, words
+from streamwind.readers.columns.labels import PERIOD, SERIAL, words
+from streamwind.readers.columns.station_marks import StationMark
 from streamwind.readers.columns.vocabulary import ACTIVE, KINDS, NOT_OUTPUT, OF_OUTPUT, POWER
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
@@ -33,23 +34,22 @@ class PowerSearch:
             i: _words(title) for i, title in titles.items() if not re.search(r"%|W ?/ ?m", title)
         }
 
-    def find(self, option: str | None, station: str | None) -> int | None:
-        """`station` is set in a wide table, where its name is part of its columns' names."""
-        if option and station is None:
+    def find(self, option: str | None, mark: StationMark | None) -> int | None:
+        """`mark` is set in a wide table, where a station's name is part of its columns' names."""
+        if option and mark is None:
             return self._table.index(option, "--power-column")
-        if option and station:
-            return next(iter(self._table.find(option.replace("*", station, 1))), None)
+        if option and mark:
+            return next(iter(self._table.find(option.replace("*", mark.station, 1))), None)
         ranks, unsure = {}, []
-        for index, name in self._words.items():
-            if station and (name := _without(name, words(station))) == self._words[index]:
-                continue
-            if not self._is_power(name, self._units[index]):
+        for index, whole in self._words.items():
+            name = mark.remainder(whole) if mark else whole
+            if name is None or not self._is_power(name, self._units[index]):
                 continue
             unknown = [word for word in name if not _is_known(word)]
             active = any(map(ACTIVE.fullmatch, name))
             if unknown and not (active or self._units[index] in ("kW", "MW")):
                 unsure.append(index)
-            elif not (unknown and station):
+            elif not (unknown and mark):
                 qualifiers = sum(bool(OF_OUTPUT.fullmatch(word)) for word in name)
                 mean = any(map(KINDS["mean"].fullmatch, name))
                 ranks[index] = (not unknown, active, -qualifiers, mean)
@@ -75,20 +75,10 @@ class PowerSearch:
 
 def _words(title: str) -> list[str]:
     """Without the averaging period, whose "min" is no minimum."""
-    return words(_CASED_UNIT.sub(lambda unit: f" {unit[0].lower()} ", PERIOD.sub(" ", title)))
+    title = PERIOD.sub(" ", SERIAL.sub("", title))
+    return words(_CASED_UNIT.sub(lambda unit: f" {unit[0].lower()} ", title))
 
 
 def _is_known(word: str) -> bool:
     patterns = (POWER, ACTIVE, OF_OUTPUT, KINDS["mean"], KINDS["filler"])
     return word == "p" or bool(find_power_unit(word)) or any(p.fullmatch(word) for p in patterns)
-
-
-def _without(name: list[str], part: list[str]) -> list[str]:
-    """
-    >>> _without(["t", "1", "power"], ["t", "1"])
-    ['power']
-    """
-    for start in range(len(name)):
-        if name[start : start + len(part)] == part:
-            return name[:start] + name[start + len(part) :]
-    return name

@@ -1,5 +1,6 @@
 """Which columns hold the time, by their content first, and how they join into one text."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -39,7 +40,7 @@ _COUNTS = {
     r"1\d{18}": (1e-9, 0),
     r"[2-6]\d{4}([.,]\d+)?": (DAY, -25569 * DAY),
 }
-_BOOKKEEPING = {"created", "updated", "received", "modified", "inserted", "exported", "ingested"}
+_BOOKKEEPING = re.compile(r"created|updated|recei(ved|pt)|modified|inserted|exported|ingest\w*")
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ class _Search:
     def _preference(self, index: int) -> tuple[bool, ...]:
         name, sample = self._table.names[index], self._samples[index]
         return (
-            self._roles[index] != "other" and not _BOOKKEEPING & {*words(name)},
+            self._roles[index] != "other" and not any(map(_BOOKKEEPING.fullmatch, words(name))),
             # Excel keeps a time of day alone on its day zero.
             not sample.mostly(r"1(899|900)-.*"),
             len(sample.texts) > 1,

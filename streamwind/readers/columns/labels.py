@@ -6,19 +6,28 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from streamwind.network.units import Unit, find_unit
-from streamwind.readers.columns.vocabulary import IDENTIFIER, KINDS, MOVING, NAME, SENSOR
+from streamwind.readers.columns.vocabulary import (
+    IDENTIFIER,
+    KINDS,
+    MOVING,
+    NAME,
+    OF_THE_OPEN_AIR,
+    SENSOR,
+)
 from streamwind.readers.files.table import Table
 from streamwind.readers.providers.provider import Provider
 
 _UPPER = "A-ZÀ-ÖØ-ÞĄĆČĘĚĞİŁŃŘŚŞŠŹŻŽ"
 _LOWER = rf"[^\W\d_{_UPPER}]"
-# Siemens' WindSp is one word, since Sp alone is a set point.
+# Siemens' WindSp and IEC 61400-25's WdSpd are one word each: Sp is a set point, Wd a direction.
 _WORD = re.compile(
-    rf"WindSp(?!{_LOWER})|[{_UPPER}]+(?!{_LOWER})|[{_UPPER}]?{_LOWER}+|\d+(?:\.\d+)?"
+    rf"(?:WindSp|WdSpd)(?!{_LOWER})|[{_UPPER}]+(?!{_LOWER})|[{_UPPER}]?{_LOWER}+|\d+(?:\.\d+)?"
 )
 _PIECE = re.compile(r"(?:[^\s_,;:=()\[\]{}\"]|(?<=0),(?=1))+")
 _GLUED_UNIT = re.compile(r"(?i:(?<=[a-z\d.-])(mph|km?ph|kmh|kts|knots|mps)|(?<=[.-])(kn|kt|ms))$")
 PERIOD = re.compile(r"(?i)(?<![a-z\d])\d+[ _-]?(min\w{0,4}?|mn|h|hr|hour|sec|s)(?![a-z])")
+# The number that an export gives each of its columns, as in `T1_Power Avg. (12)`.
+SERIAL = re.compile(r"(?<=\.) \(\d+\)$")
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)")
 _SCALED = re.compile(
     r"(?i)beaufort|(?<![a-z])(bft|tenths?|miles|[x*×/] ?10+|10+ ?[x*×]|0[.,]0*1)(?![a-z\d])"
@@ -91,6 +100,11 @@ def _is_bearing(text: str, kinds: set[str | None]) -> bool:
 
 _OF_THE_WIND = {"speed", "direction", "gust", "wind", "max", "mean", "filler"}
 _PLAIN_ROLES = ("latitude", "longitude", "zone", "unit", "ordinal", "year", "month", "day")
+
+
+def is_of_the_wind(word: str) -> bool:
+    """Whether a word says what is measured, and nothing of where."""
+    return _kind(word) in _OF_THE_WIND or bool(OF_THE_OPEN_AIR.fullmatch(word))
 
 
 def _role(kinds: set[str], left: list[str], has_unit: bool) -> tuple[str | None, int]:

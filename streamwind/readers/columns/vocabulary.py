@@ -21,7 +21,7 @@ KINDS = {
         διευθυνση \w*(风向|風向|풍향)\w*"""
     ),
     "speed": _words(
-        r"""(\w*wind|avg|mean)?speed w?spd windspd? ws wsp wdsp ff anem(o|ometer)? vel velocity
+        r"""(\w*wind|avg|mean)?speed (wd?)?spd windspd? ws wsp wdsp ff anem(o|ometer)? vel velocity
         \w*geschw\w* \w*snelheid vitesse velocidade? velocita \w*hastighe\w* vindstyrk\w* \w*nopeus
         predkosc rychlost \w*sebesseg h[iı]z[iı] скорость \w*(风速|風速|풍속)\w*"""
     ),
@@ -33,8 +33,8 @@ KINDS = {
     ),
     # Not the wind itself: a statistic or flag of it, something else that moves, other weather.
     "other": _words(
-        r"""std\w* sd dev deviation sigma sig variance min minim\w+ low flag\w* quality qc qn
-        status count samples ti turbulence shear chill run vertical component[s]? zonal
+        r"""std\w* sd dev deviation sigma sig variance dispersion min minim\w+ low flag\w* quality
+        qc qn status count samples ti turbulence shear chill run vertical component[s]? zonal
         meridional rotor gen generator shaft rpm yaw relative wave swell current sound forecast
         \w*temperat\w+ temp tmp dew \w*humid\w* rh \w*feuchte \w*pressure pres press \w*druck
         rain\w* precip\w* power kw mw kwh energy leistung volt\w* batt\w* radiation solar price
@@ -90,6 +90,8 @@ SENSOR = _words(
     secondary raw corrected adjusted filtered est estimated scalar vector sonic cup lidar nacelle
     measured model(led)? hoehe hohe true apparent set inst instant(aneous)? spot last"""
 )
+# What may stand beside a turbine's name in that of its direction or gust.
+OF_THE_OPEN_AIR = _words(r"amb ambient abs absolute true")
 IDENTIFIER = _words(
     r"id code no nr num number nummer numero codigo kod numer wmo icao identifier key"
 )

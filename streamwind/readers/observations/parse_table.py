@@ -21,6 +21,7 @@ from streamwind.readers.columns.find_wind import WindColumns, WindSearch
 from streamwind.readers.columns.labels import column_labels
 from streamwind.readers.columns.pivot import pivot_parameters
 from streamwind.readers.columns.stacked_header import join_header_lines
+from streamwind.readers.columns.station_marks import station_marks
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
 from streamwind.readers.options import ReadOptions
@@ -212,7 +213,8 @@ class _Parser:
         taken |= {i for wind in self._winds for i in _indices(wind)}
         free = [i for i in range(len(table.names)) if i not in taken]
         search = PowerSearch(table, provider, free, self._report)
-        found = [search.find(option, wind.station) for wind in self._winds]
+        marks = station_marks(self._wide)
+        found = [search.find(option, marks.get(wind.station or "")) for wind in self._winds]
         if option and self._wide and ("*" not in option or set(found) == {None}):
             raise InputError(
                 "each station has its columns, so --power-column needs a * where its name stands"

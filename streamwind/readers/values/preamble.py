@@ -55,10 +55,14 @@ def _is_only_a_unit(line: str) -> bool:
     return not numbers and label(re.split("[:=]", line)[0]).role not in ("other", "station")
 
 
-def zone_of(preamble: str) -> tuple[str | None, bool]:
-    """The zone that is mentioned, and whether it is surely that of the table's times."""
-    lines = "\n".join(match[0] for match in _ZONE_LINE.finditer(preamble))
+def zone_of(preamble: str, column: str) -> tuple[str | None, bool]:
+    """The zone that is mentioned, and whether it is surely that of the times in this column."""
     exact = f"{REGION}|{OFFSET}"
+    # A legend may give each column its own: "time in UTC, local_time in Europe/Oslo".
+    legend = rf"(?m)(?:^|[#:,;]) *{re.escape(column)} in ({exact}|UTC) *(?:[,;]|$)"
+    if own := re.search(legend, preamble):
+        return own[1], True
+    lines = "\n".join(match[0] for match in _ZONE_LINE.finditer(preamble))
     if len(named := set(re.findall(exact, lines))) == 1:
         # "(UTC+01:00) Amsterdam, Berlin" is how Windows names a zone that has summer time.
         return (zone := named.pop()), not re.search(rf"\({re.escape(zone)}\) \w", lines)

@@ -115,7 +115,7 @@ class TableTimes:
             return named[0], f"by the header{unused}"
         if {"utc", "gmt"} & {*words(header)} and not local:
             return "UTC", f"by the header{unused}"
-        mentioned, sure = zone_of(table.preamble)
+        mentioned, sure = zone_of(table.preamble, header)
         if mentioned and sure and not self._unknown:
             return mentioned, f"by the preamble{unused}"
         if given:

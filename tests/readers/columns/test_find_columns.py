@@ -1,5 +1,7 @@
 import pytest
 
+from tests.readers.samples import hourly
+
 ONE, TWO = "2024-03-15 13:00", "2024-03-15 14:00"
 
 
@@ -128,6 +130,21 @@ def test_a_vane_that_is_relative_to_the_nacelle_is_not_the_direction(read, vane)
 def test_the_compass_direction_is_read_beside_a_relative_vane(read):
     text = f"time,speed,WindDirRel,WindDirAbs,NacellePosition\n{ONE},9,4,14,10\n"
     assert read(text).directions == [14]
+
+
+def test_the_tags_of_iec_61400_25_are_understood(read):
+    result = read(hourly("time,WMET_HorWdSpd,WMET_HorWdDir,WNAC_Dir", "9,200,204"))
+    assert (result.speeds, result.directions) == ([9], [200])
+
+
+def test_a_lidars_dispersion_is_no_speed(read):
+    header = "time,100m Wind Speed (m/s),100m Wind Speed Dispersion (m/s)"
+    assert read(hourly(header, "9,0.8")).speeds == [9]
+
+
+def test_the_time_of_receipt_gives_way_to_that_of_the_report(read):
+    text = f"receiptTime,reportTime,speed\n{TWO},{ONE},9\n"
+    assert read(text).times == [ONE]
 
 
 def test_a_siemens_turbines_tags_are_understood(read):

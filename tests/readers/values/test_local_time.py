@@ -90,3 +90,10 @@ def test_a_header_may_state_the_order_of_its_dates(read):
     text = "Date ({}),Time (HH:MM),speed\n03/04/2024,13:00,5\n".format
     assert read(text("DD/MM/YYYY")).times == ["2024-04-03 13:00"]
     assert read(text("MM/DD/YYYY")).times == ["2024-03-04 13:00"]
+
+
+@pytest.mark.parametrize("column", [None, "local_time"])
+def test_a_legend_gives_each_column_of_times_its_own_zone(read, column):
+    text = "# Units: time in UTC, local_time in Europe/Amsterdam, wind_speed in m/s\n"
+    text += "time,local_time,wind_speed\n2024-03-15 13:00,2024-03-15 14:00,9\n"
+    assert read(text, time_column=column).times == ["2024-03-15 13:00"]
