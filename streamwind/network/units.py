@@ -34,7 +34,11 @@ _PER_SECOND = rf"{_METRE}({_PER}{_SECOND}|s1?)"
 METRES_PER_SECOND = Unit("m/s", 1, 1, rf"{_PER_SECOND}|米/秒")
 TENTHS = Unit("0.1 m/s", 1, 10, rf"(0[.,]1|1/10|tenths?(of)?a?){_PER_SECOND}|dm/s")
 KNOTS = Unit(
-    "kn", 1852, 3600, r"kn|kts?|knts?|knots?|knoten|knopen|knop|n(oe|œ)?uds|n[uo]d[oi]s?|nós|уз"
+    "kn",
+    1852,
+    3600,
+    r"kn|kts?|knts?|knots?|knoten|knopen|knop|n(oe|œ)?uds|n[uo]d[oi]s?|nós|уз"
+    rf"|nauticalmiles?{_PER}?{_HOUR}",
 )
 UNITS = (
     METRES_PER_SECOND,

@@ -41,7 +41,8 @@ _LOCAL = r"""lo[ck]a+l\w{0,5} ortszeit paikalli\w* miejscow\w* mistni\w* miestn\
 kohalik setempat местн\w* місцев\w* московск\w* τοπικ\w*
 \w*(当地|當地|本地|現地|地方|北京|日本|현지|標準)\w*
 (normal|standard|sommer|sommar|zomer|[wv]inter|kesa|talvi)(tid|tijd|zeit|aika) standard daylight
-oficial legale? civile? solare? pacific eastern mountain peninsular brasilia l[sd]?t cst ist"""
+oficial legale? civile? solare? pacific eastern mountain peninsular brasilia l[sd]?t cst ist
+central atlantic alaskan? (mittel)?europ(ean|aische)\w*"""
 LOCAL_WORD = re.compile(
     "|".join([*_LOCAL.split(), *(n for n, east in _HOURS_EAST.items() if east)])
 )

@@ -16,6 +16,9 @@ _STEM = 4
 _IN_DEGREES = re.compile(r"(?i)[(\[ _](°|º|deg|degrees?|grad[eo]?s?)[)\]]?$")
 _OTHER_ANGLE = re.compile(r"azimuth?|zenith?|angle|pitch|position|tilt|roll|elevation|nacelle")
 
+# Of the wind, these may count from north or from a bow or nacelle.
+_BEARING = re.compile(r"(?i)angle|azimuth?|heading")
+
 
 def best_vanes(table: Table, labels: list[Label], speed: int, vanes: list[int]) -> list[int]:
     """The speed's own; or else the nearest in height, that says wind, and is in degrees."""
@@ -41,6 +44,8 @@ def unnamed_vanes(
         if index == speed or labels[index].role not in (None, "speed") or labels[index].unit:
             continue
         if any(p.fullmatch(word) for p in (_OTHER_ANGLE, MOVING, NACELLE) for word in name):
+            if labels[index].wind and _BEARING.fullmatch(labels[index].rest):
+                possible.append(index)
             continue
         sample = table.sample(index)
         if sample.mostly(r"\pL[\pL ,-]{0,40}"):

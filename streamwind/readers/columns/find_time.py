@@ -1,15 +1,16 @@
 """Which columns hold the time, by their content first, and how they join into one text."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.readers.columns.labels import Label, words
+from streamwind.readers.columns.labels import Label, label, words
 from streamwind.readers.columns.vocabulary import END, START
 from streamwind.readers.diagnostics import NoWindError, quoted
 from streamwind.readers.files.cells import Cells, join
@@ -84,6 +85,16 @@ def find_time(
         date = Cells.of(join(date.column(), " ", _zone_text(table, zone)))
         indices.append(zone)
     return TimeColumns(indices, date, stamp or _stamp([table.names[i] for i in indices]))
+
+
+def unix_times(table: Table) -> Iterator[tuple[str, Floats]]:
+    """The name and seconds of each column that is called a time, and counts from 1970."""
+    for index, name in enumerate(table.names):
+        if label(name).role == "time" and not any(map(_BOOKKEEPING.fullmatch, words(name))):
+            for pattern, (scale, zero) in _COUNTS.items():
+                if not zero and table.sample(index).mostly(pattern):
+                    cells = table.cells(index)
+                    yield name, scale * cells.numbers()[cells.codes]
 
 
 def _stamp(names: list[str]) -> str | None:
@@ -215,7 +226,7 @@ def _clock_text(table: Table, columns: list[int]) -> tuple[pa.Array, bool]:
 
 def _zone_text(table: Table, index: int) -> pa.Array:
     """A zone that is no offset or abbreviation becomes `local`, which asks for --timezone."""
-    zones = table.cells(index).sub("^0$", "UTC")
+    zones = table.cells(index).sub(r"^0+([.:]0+)*$", "UTC")
     plain = zones.matching(r"[A-Z]{0,5}|(UTC|GMT)?[-+]\d\d?(:\d\d)?")
     return pc.if_else(plain, zones.texts, "local").take(zones.codes)
 

@@ -89,6 +89,7 @@ PROVIDERS = (
         | {"P_avg": "power (kW)"},
         minutes=10,
     ),
+    Provider("IEC 61400-25 tags", r"^columns: .*\bWTUR_W\b", {"WTUR_W": "active power"}),
     Provider(
         "streamwind's records",
         r"^columns: time,station,minutes,speed,direction,gust,power$",

@@ -9,7 +9,12 @@ from streamwind.readers.files.delimited import cell_kind
 from streamwind.readers.providers.catalogue import SITE_LINE
 from streamwind.readers.timezones import ABBREVIATION, LOCAL_WORD, OFFSET, REGION
 
-_ZONE = r"(?i:time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b|utc[ _]offset)"
+_ZONE = (
+    r"(?i:time ?zone|zeitzone|tijdzone|fuseau|zona horaria|\btz\b"
+    r"|utc[ _]offset|offset (?:from|to) (?:utc|gmt))"
+)
+_SOME_OFFSET = r"(?<=[:=\t] )[-+]\d+\b|(?i:offset[\w ()]*[:=] *[1-9]\d*)"
+_ALL_UTC = r"(?i)\btime ?(stamp)?s are (given )?(in )?(UTC|GMT)\b(?! ?[-+−/])"
 _ZONE_LINE = re.compile(
     rf"(?im)^.*?({_ZONE}|\btime(s| ?stamps?)? (are|is|in)\b|\btimes? ?:|\bzeit\w* in\b).*"
 )
@@ -62,11 +67,13 @@ def zone_of(preamble: str, column: str) -> tuple[str | None, bool]:
     legend = rf"(?m)(?:^|[#:,;]) *{re.escape(column)} in ({exact}|UTC) *(?:[,;]|$)"
     if own := re.search(legend, preamble):
         return own[1], True
+    if re.search(_ALL_UTC, preamble):  # whatever zone the station lies in
+        return "UTC", True
     lines = "\n".join(match[0] for match in _ZONE_LINE.finditer(preamble))
     if len(named := set(re.findall(exact, lines))) == 1:
         # "(UTC+01:00) Amsterdam, Berlin" is how Windows names a zone that has summer time.
         return (zone := named.pop()), not re.search(rf"\({re.escape(zone)}\) \w", lines)
-    if vague := re.search(f"{exact}|{_LOCAL}|{_ABBREVIATION}|(?<=[:=\t] )[-+]\\d+\\b", lines):
+    if vague := re.search(f"{exact}|{_LOCAL}|{_ABBREVIATION}|{_SOME_OFFSET}", lines):
         return vague[0], False
     if re.search(r"\b(UTC|GMT)\b", lines):
         return "UTC", True

@@ -7,7 +7,7 @@ import pandas as pd
 
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
-from streamwind.readers.columns.find_time import NO_TIME_OF_DAY, TimeColumns
+from streamwind.readers.columns.find_time import NO_TIME_OF_DAY, TimeColumns, unix_times
 from streamwind.readers.columns.labels import label, words
 from streamwind.readers.diagnostics import ReadReport, line_numbers, quoted
 from streamwind.readers.files.metar import metars_in
@@ -41,6 +41,7 @@ _LEAST_LENGTHS = 0.75
 
 # A report may be stamped with the full hour before or after it, but no further off.
 _METAR_OFF = 55 * 60
+_WIDEST_ZONE = 14 * HOUR
 _GIVE_A_ZONE = (
     "give --timezone, such as Europe/Berlin if the clock follows summer time, "
     "or UTC+1 if it doesn't"
@@ -60,7 +61,9 @@ class TableTimes:
     ) -> None:
         self._table, self._columns, self._provider = table, columns, provider
         self._options, self._report = options, report
-        self._header = " ".join(map(table.title, columns.indices))
+        # A column `utc_offset` does not say that the times are UTC.
+        own = [i for i in columns.indices if label(table.names[i]).role != "zone"]
+        self._header = " ".join(map(table.title, own))
         self._assumed_utc = False
         stamps = parse_dates(
             columns.cells, options.date_order, _order_in(self._header) or provider.date_order
@@ -102,6 +105,8 @@ class TableTimes:
         elif self._options.timezone:
             self._report.note("zone", "--timezone is not needed")
         self._check_metar_clock(utc)
+        if self._assumed_utc:
+            self._check_unix_clock(utc)
         return utc
 
     def _zone(self) -> tuple[str, str]:
@@ -140,6 +145,18 @@ class TableTimes:
                 f"{_offset_name(round(east / 1800) * 1800)}, or the zone's name if the clock "
                 "follows summer time"
             )
+
+    def _check_unix_clock(self, utc: Floats) -> None:
+        """So does a Unix time. Up to an hour away, it may instead be a record's other end."""
+        for name, seconds in unix_times(self._table):
+            apart = abs(utc - seconds)
+            zonal = (apart >= HOUR) & (apart <= _WIDEST_ZONE) & (apart % (HOUR / 4) == 0)
+            if zonal.mean() > 0.5:
+                message = f"its times disagree with the Unix times in {quoted(name)}; "
+                message += f"--time-column {quoted(name)} reads those, or give --timezone"
+                if (apart[zonal] > HOUR).any():
+                    raise InputError(message)
+                self._report.warn(message)
 
     def check_summer_time(self, station: Ints, speed: Ints) -> None:
         """`speed` numbers each row's speed. Only times that were taken as UTC are in doubt."""

@@ -133,8 +133,8 @@ def test_the_compass_direction_is_read_beside_a_relative_vane(read):
 
 
 def test_the_tags_of_iec_61400_25_are_understood(read):
-    result = read(hourly("time,WMET_HorWdSpd,WMET_HorWdDir,WNAC_Dir", "9,200,204"))
-    assert (result.speeds, result.directions) == ([9], [200])
+    result = read(hourly("time,WMET_HorWdSpd,WMET_HorWdDir,WNAC_Dir,WTUR_W", "9,200,204,850"))
+    assert (result.speeds, result.directions, result.powers) == ([9], [200], [850])
 
 
 def test_a_lidars_dispersion_is_no_speed(read):
@@ -151,3 +151,7 @@ def test_a_siemens_turbines_tags_are_understood(read):
     header = "TimeStamp,wtc_AcWindSp_mean,wtc_AcWindSp_max,wtc_AcWindSp_stddev,wtc_PitchSp_mean"
     result = read(hourly(header, "9,12,0.8,3"))
     assert (result.speeds, result.gusts) == ([9], [12])
+
+
+def test_nautical_miles_an_hour_are_knots(read):
+    assert read(hourly("time,speed (nautical miles per hour)", "36")).speeds == [18.52]

@@ -105,3 +105,10 @@ def test_an_angle_of_unknown_name_is_read_if_it_shares_the_speeds_stem(read):
     assert read(text("Vindhorn")).directions == [90]
     assert "--direction-column" in read(text("Kiri")).assumptions
     assert read(text("Kiri"), direction_column="Kiri").directions == [90]
+
+
+@pytest.mark.parametrize("name", ["WindAngle", "wind_azimuth", "Wind heading"])
+def test_an_angle_of_the_wind_is_not_passed_over_in_silence(read, name):
+    text = hourly(f"time,speed,{name}", "5,90")
+    assert f"'{name}' may be the wind's direction" in read(text).assumptions
+    assert read(text, direction_column=name).directions == [90]

@@ -97,3 +97,42 @@ def test_a_legend_gives_each_column_of_times_its_own_zone(read, column):
     text = "# Units: time in UTC, local_time in Europe/Amsterdam, wind_speed in m/s\n"
     text += "time,local_time,wind_speed\n2024-03-15 13:00,2024-03-15 14:00,9\n"
     assert read(text, time_column=column).times == ["2024-03-15 13:00"]
+
+
+NOON = "time,speed\n2024-03-15 12:00,9\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,utc_offset_seconds,speed\n2024-03-15 12:00,7200,9\n",
+        "time,epoch,speed\n2024-03-15 12:00,1710496800,9\n",
+        "time_epoch,time,speed\n1710496800000,2024-03-15 12:00,9\n",
+        NOON.replace("time", "Date Time (Central European Time)"),
+        f"{NOON}\nAll times are in Central European Time\n",
+        f"Offset from UTC: +120 min\n{NOON}",
+        f"UTC offset (minutes): 120\n{NOON}",
+    ],
+)
+def test_a_clock_that_the_file_shows_to_be_local_needs_its_zone(read, refusal, text):
+    assert "--timezone" in refusal(text)
+    assert read(text, timezone="UTC+2").times == ["2024-03-15 10:00"]
+
+
+def test_a_unix_time_an_hour_away_may_be_the_records_start(read):
+    text = "time,epoch,speed\n2024-03-15 12:00,1710500400,9\n"
+    assert read(text).times == ["2024-03-15 12:00"]
+    assert "--time-column 'epoch'" in read(text).assumptions
+    assert read(text, time_column="epoch").times == ["2024-03-15 11:00"]
+
+
+@pytest.mark.parametrize(
+    "preamble", ["Station time zone: America/Chicago\nAll timestamps are UTC", "Offset from UTC: 0"]
+)
+def test_times_that_are_said_to_be_utc_are_so(read, preamble):
+    assert read(f"{preamble}\n{NOON}").times == ["2024-03-15 12:00"]
+
+
+@pytest.mark.parametrize("zero", ["0", "0.0", "00:00"])
+def test_an_offset_of_nothing_is_utc(read, zero):
+    assert read(f"time,utc_offset,speed\n2024-03-15 12:00,{zero},9\n").times == ["2024-03-15 12:00"]
