@@ -27,7 +27,7 @@ _PIECE = re.compile(r"(?:[^\s_,;:=()\[\]{}\"]|(?<=0),(?=1))+")
 _GLUED_UNIT = re.compile(r"(?i:(?<=[a-z\d.-])(mph|km?ph|kmh|kts|knots|mps)|(?<=[.-])(kn|kt|ms))$")
 PERIOD = re.compile(r"(?i)(?<![a-z\d])\d+[ _-]?(min\w{0,4}?|mn|h|hr|hour|sec|s)(?![a-z])")
 # The number that an export gives each of its columns, as in `T1_Power Avg. (12)`.
-SERIAL = re.compile(r"(?<=\.) \(\d+\)$")
+SERIAL = re.compile(r"(?<=\.) ?[(（]\d+[)）]")
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)")
 _SCALED = re.compile(
     r"(?i)beaufort|(?<![a-z])(bft|tenths?|miles|[x*×/] ?10+|10+ ?[x*×]|0[.,]0*1)(?![a-z\d])"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from streamwind.readers.columns.labels import label, words
+from streamwind.readers.columns.labels import Label, label, words
 from streamwind.readers.columns.vocabulary import FLAG, PARAMETER, VALUE
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.cells import Cells, join
@@ -19,16 +19,11 @@ _MOST_PARAMETERS = 200
 def pivot_parameters(table: Table, report: ReadReport, speed_given: bool) -> Table:
     """A column for each parameter, if the table is of that kind. A row keeps its first line."""
     firsts = [next(iter(words(name)), "") for name in table.names]
-    parameter, value = (
-        next((i for i, word in enumerate(firsts) if pattern.fullmatch(word)), None)
-        for pattern in (PARAMETER, VALUE)
-    )
+    value = next((i for i, word in enumerate(firsts) if VALUE.fullmatch(word)), None)
     if value is None:
         return table
     roles = [label(name).role for name in table.names]
-    if parameter is None or (len(table.cells(parameter).texts) < 2 and "unit" not in roles):
-        parameter = None if speed_given or "speed" in roles else _naming_wind_speed(table, roles)
-    if parameter is None:
+    if (parameter := _parameter_column(table, firsts, roles, speed_given)) is None:
         return table
     names = table.cells(parameter)
     if "unit" in roles:
@@ -69,14 +64,25 @@ def pivot_parameters(table: Table, report: ReadReport, speed_given: bool) -> Tab
     return replace(spread, preamble=table.preamble, broken=table.broken)
 
 
-def _naming_wind_speed(table: Table, roles: list[str | None]) -> int | None:
-    """The column in which a cell says "wind speed", whatever its heading: InfluxDB's is _field."""
+def _parameter_column(
+    table: Table, firsts: list[str], roles: list[str | None], speed_given: bool
+) -> int | None:
+    """That which is headed so; or else one with a cell that says "wind speed", as in InfluxDB."""
+    headed = next((i for i, word in enumerate(firsts) if PARAMETER.fullmatch(word)), None)
+    if headed is not None and len(table.cells(headed).texts) < 2 and "unit" not in roles:
+        headed = None
+    if speed_given or "speed" in roles or _speeds_named(table, headed):
+        return headed
     for index in (index for index, role in enumerate(roles) if role is None):
-        texts = table.cells(index).texts
-        found = map(label, texts.to_pylist() if len(texts) <= _MOST_PARAMETERS else ())
-        if any(each.role == "speed" and each.wind and not each.rest for each in found):
+        if any(found.wind and not found.rest for found in _speeds_named(table, index)):
             return index
-    return None
+    return headed
+
+
+def _speeds_named(table: Table, index: int | None) -> list[Label]:
+    if index is None or len(texts := table.cells(index).texts) > _MOST_PARAMETERS:
+        return []
+    return [found for found in map(label, texts.to_pylist()) if found.role == "speed"]
 
 
 def _differs_by_parameter(table: Table, index: int, names: Cells) -> bool:

@@ -38,3 +38,8 @@ def test_values_that_the_user_names_are_read_as_they_stand(read):
 
 def test_a_column_of_sensors_is_not_one_of_parameters(refusal):
     assert "--speed-column" in refusal(hourly("time,sensor,value", "WS1,5", "WS2,6"))
+
+
+def test_the_column_that_names_the_speed_beats_one_that_is_only_called_so(read):
+    rows = "5,wind_speed,scada,T1", "6,wind_speed,mast,M1"
+    assert read(hourly("time,_value,_field,_measurement,station", *rows)).speeds == [5, 6]
