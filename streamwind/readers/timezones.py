@@ -52,6 +52,7 @@ ABBREVIATION = (
     r"|H[NA][EPRC]|HOA|(?:BR|CL|HK|SG|PH|IC|TR)T|LT(?! \w))(?![A-Za-z]|\. ?\d{4})"
 )
 _HOUR, _DAY = 3600, 86400
+WIDEST_OFFSET = 14 * _HOUR  # Kiribati's
 # With more lost hours than this in a year, one may fall on the spring's change by chance.
 _FEW_HOLES = 50
 # One zone for each rule of summer time that many stations follow.
@@ -67,7 +68,7 @@ def seconds_east(name: str) -> float:
     name = name.lower().replace(" ", "").replace("−", "-")
     if found := re.fullmatch(r"(?:utc|gmt)?([-+])([01]?[0-9])(?::?([0-5][0-9]))?", name):
         seconds = int(found[2]) * 3600 + int(found[3] or 0) * 60
-        return int(f"{found[1]}1") * seconds if seconds <= 14 * 3600 else np.nan
+        return int(f"{found[1]}1") * seconds if seconds <= WIDEST_OFFSET else np.nan
     return _HOURS_EAST.get(name, np.nan) * 3600
 
 

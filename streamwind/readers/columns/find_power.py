@@ -36,10 +36,10 @@ class PowerSearch:
 
     def find(self, option: str | None, mark: StationMark | None) -> int | None:
         """`mark` is set in a wide table, where a station's name is part of its columns' names."""
-        if option and mark is None:
-            return self._table.index(option, "--power-column")
         if option and mark:
             return next(iter(self._table.find(option.replace("*", mark.station, 1))), None)
+        if option:
+            return self._table.index(option, "--power-column")
         ranks, unsure = {}, []
         for index, whole in self._words.items():
             name = mark.remainder(whole) if mark else whole

@@ -90,11 +90,15 @@ def find_time(
 def unix_times(table: Table) -> Iterator[tuple[str, Floats]]:
     """The name and seconds of each column that is called a time, and counts from 1970."""
     for index, name in enumerate(table.names):
-        if label(name).role == "time" and not any(map(_BOOKKEEPING.fullmatch, words(name))):
+        if label(name).role == "time" and not _is_bookkeeping(name):
             for pattern, (scale, zero) in _COUNTS.items():
                 if not zero and table.sample(index).mostly(pattern):
                     cells = table.cells(index)
                     yield name, scale * cells.numbers()[cells.codes]
+
+
+def _is_bookkeeping(name: str) -> bool:
+    return any(map(_BOOKKEEPING.fullmatch, words(name)))
 
 
 def _stamp(names: list[str]) -> str | None:
@@ -122,7 +126,7 @@ class _Search:
     def _preference(self, index: int) -> tuple[bool, ...]:
         name, sample = self._table.names[index], self._samples[index]
         return (
-            self._roles[index] != "other" and not any(map(_BOOKKEEPING.fullmatch, words(name))),
+            self._roles[index] != "other" and not _is_bookkeeping(name),
             # Excel keeps a time of day alone on its day zero.
             not sample.mostly(r"1(899|900)-.*"),
             len(sample.texts) > 1,

@@ -1,14 +1,13 @@
 """Which columns hold speed, direction and gust: of the file's stations, or each of its own."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from streamwind.errors import InputError
 from streamwind.readers.columns.components import component_pairs, is_signed
 from streamwind.readers.columns.find_direction import best_vanes, is_relative, unnamed_vanes
 from streamwind.readers.columns.labels import SERIAL, Label, is_of_the_wind, words
-from streamwind.readers.columns.station_marks import station_marks
+from streamwind.readers.columns.station_marks import StationMark, station_marks
 from streamwind.readers.columns.wide_stations import (
     are_sensors,
     stations_of_bare_names,
@@ -218,19 +217,20 @@ class WindSearch:
             if "*" not in pattern:
                 raise InputError("each station has its columns, so --direction-column needs a *")
             vanes = self._matching(pattern, "--direction-column")
-        directions, gusts = vanes or self._own("direction", speeds), self._own("gust", speeds)
+        marks = station_marks(speeds)
+        directions, gusts = vanes or self._own("direction", marks), self._own("gust", marks)
         return [
             WindColumns(i, directions.get(name), gusts.get(name), name)
             for name, i in speeds.items()
             if i not in vanes.values()
         ]
 
-    def _own(self, role: str, stations: Collection[str]) -> dict[str, int]:
+    def _own(self, role: str, marks: dict[str, StationMark]) -> dict[str, int]:
         """Each station's column of a role: that of its very name, or else one that bears it."""
         found = {self._labels[i].rest: i for i in reversed(self._having(role))}
-        spare = {i: self._table.names[i] for rest, i in found.items() if rest not in stations}
-        names = {i: words(SERIAL.sub("", name)) for i, name in spare.items()}
-        for station, mark in station_marks(stations).items():
+        spare = [i for rest, i in found.items() if rest not in marks]
+        names = {i: words(SERIAL.sub("", self._table.names[i])) for i in spare}
+        for station, mark in marks.items():
             for index, name in names.items():
                 left = mark.remainder(name)
                 if left is not None and all(is_of_the_wind(word) for word in left):

@@ -11,7 +11,7 @@ from streamwind.readers.columns.vocabulary import (
     KINDS,
     MOVING,
     NAME,
-    OF_THE_OPEN_AIR,
+    QUALIFIER,
     SENSOR,
 )
 from streamwind.readers.files.table import Table
@@ -104,7 +104,7 @@ _PLAIN_ROLES = ("latitude", "longitude", "zone", "unit", "ordinal", "year", "mon
 
 def is_of_the_wind(word: str) -> bool:
     """Whether a word says what is measured, and nothing of where."""
-    return _kind(word) in _OF_THE_WIND or bool(OF_THE_OPEN_AIR.fullmatch(word))
+    return _kind(word) in _OF_THE_WIND or bool(QUALIFIER.fullmatch(word))
 
 
 def _role(kinds: set[str], left: list[str], has_unit: bool) -> tuple[str | None, int]:

@@ -91,7 +91,7 @@ SENSOR = _words(
     measured model(led)? hoehe hohe true apparent set inst instant(aneous)? spot last"""
 )
 # What may stand beside a turbine's name in that of its direction or gust.
-OF_THE_OPEN_AIR = _words(r"amb ambient abs absolute true")
+QUALIFIER = _words(r"amb ambient abs absolute true")
 IDENTIFIER = _words(
     r"id code no nr num number nummer numero codigo kod numer wmo icao identifier key"
 )

@@ -20,6 +20,7 @@ from streamwind.readers.timezones import (
     LOCAL_WORD,
     OFFSET,
     REGION,
+    WIDEST_OFFSET,
     check_clock_changes,
     parse_zone,
     seconds_east,
@@ -41,7 +42,6 @@ _LEAST_LENGTHS = 0.75
 
 # A report may be stamped with the full hour before or after it, but no further off.
 _METAR_OFF = 55 * 60
-_WIDEST_ZONE = 14 * HOUR
 _GIVE_A_ZONE = (
     "give --timezone, such as Europe/Berlin if the clock follows summer time, "
     "or UTC+1 if it doesn't"
@@ -147,10 +147,10 @@ class TableTimes:
             )
 
     def _check_unix_clock(self, utc: Floats) -> None:
-        """So does a Unix time. Up to an hour away, it may instead be a record's other end."""
+        """A Unix time exposes local time too. One hour away, it may be the record's other end."""
         for name, seconds in unix_times(self._table):
             apart = abs(utc - seconds)
-            zonal = (apart >= HOUR) & (apart <= _WIDEST_ZONE) & (apart % (HOUR / 4) == 0)
+            zonal = (apart >= HOUR) & (apart <= WIDEST_OFFSET) & (apart % (HOUR / 4) == 0)
             if zonal.mean() > 0.5:
                 message = f"its times disagree with the Unix times in {quoted(name)}; "
                 message += f"--time-column {quoted(name)} reads those, or give --timezone"
