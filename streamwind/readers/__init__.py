@@ -4,11 +4,13 @@ Each folder is a stage, and imports only from those before it:
 
 1. `files`: a path becomes tables of text.
 2. `providers`: what is known of the table's source.
-3. `columns`: which column holds what.
-4. `values`: text becomes UTC, m/s and degrees.
-5. `observations`: the stages above, run on every file, and the results merged.
-6. `stations`: lists of stations, and which of them the observations cover.
-7. `guidance`: a weather model's runs, from tables, providers' answers and grids.
+3. `names`: what a column's name means.
+4. `headers`: each quantity gets a named column.
+5. `columns`: which column holds what.
+6. `values`: text becomes UTC, m/s and degrees.
+7. `observations`: the stages above, run on every file, and the results merged.
+8. `stations`: lists of stations, and which of them the observations cover.
+9. `guidance`: a weather model's runs, from tables, providers' answers and grids.
 """
 
 from streamwind.readers.clean_csv import write_clean

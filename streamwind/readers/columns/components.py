@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from streamwind.readers.columns.labels import label, words
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import label, words
 
 _U = r"(wind|wnd)?{}(wnd|wind|grd|as?|met|vel|comp\w*)?"
 # Words for the two axes that mean a component by themselves.

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from streamwind.readers.columns.compass_points import compass_degrees
-from streamwind.readers.columns.labels import Label, height_of, words
-from streamwind.readers.columns.vocabulary import MOVING, NACELLE, RELATIVE
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.compass_points import compass_degrees
+from streamwind.readers.names.labels import Label, height_of, words
+from streamwind.readers.names.vocabulary import MOVING, NACELLE, RELATIVE
 
 # A turbine yaws once it is some 10° off the wind. The rest is a margin, by judgement, for calms.
 _AHEAD, _LEAST_AHEAD, _LEAST_TO_THE_LEFT = 45, 0.6, 0.1

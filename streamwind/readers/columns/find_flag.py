@@ -1,8 +1,8 @@
 """Which column holds the quality flag of another."""
 
-from streamwind.readers.columns.labels import label, words
-from streamwind.readers.columns.vocabulary import FLAG, IDENTIFIER, KINDS
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import label, words
+from streamwind.readers.names.vocabulary import FLAG, IDENTIFIER, KINDS
 
 # Alone, these may speak of a turbine or a logger, whose wind is sound for all that.
 _ONLY_BESIDE_A_NAME = {"status", "error", "q"}

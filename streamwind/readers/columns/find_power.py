@@ -4,11 +4,11 @@ import re
 from collections.abc import Collection, Sequence
 
 from streamwind.network.power import find_power_unit
-from streamwind.readers.columns.labels import PERIOD, SERIAL, words
-from streamwind.readers.columns.station_marks import StationMark
-from streamwind.readers.columns.vocabulary import ACTIVE, KINDS, NOT_OUTPUT, OF_OUTPUT, POWER
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import PERIOD, SERIAL, words
+from streamwind.readers.names.station_marks import StationMark
+from streamwind.readers.names.vocabulary import ACTIVE, KINDS, NOT_OUTPUT, OF_OUTPUT, POWER
 from streamwind.readers.providers.provider import Provider
 
 # `words` would part "kW" into two.

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from streamwind.arrays import Floats, Ints
-from streamwind.readers.columns.labels import Label, label, words
-from streamwind.readers.columns.vocabulary import IDENTIFIER, KINDS, NAME, PLACE
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label, label, words
+from streamwind.readers.names.vocabulary import IDENTIFIER, KINDS, NAME, PLACE
 
 # Identifiers stand near the left; this bounds the work on a wide file.
 _SEARCHED_COLUMNS = 30

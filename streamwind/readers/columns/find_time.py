@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 
 from streamwind.arrays import Floats
 from streamwind.errors import InputError
-from streamwind.readers.columns.labels import Label, label, words
-from streamwind.readers.columns.vocabulary import END, START
 from streamwind.readers.diagnostics import NoWindError, quoted
 from streamwind.readers.files.cells import Cells, join
 from streamwind.readers.files.syntax import DAY, STAMP, standardise, times_of_day
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label, label, words
+from streamwind.readers.names.vocabulary import END, START
 
 NO_TIME_OF_DAY = (
     "it has dates but no time of day, and streamwind needs hourly or finer data; "

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from streamwind.errors import InputError
 from streamwind.readers.columns.components import component_pairs, is_signed
 from streamwind.readers.columns.find_direction import best_vanes, is_relative, unnamed_vanes
-from streamwind.readers.columns.labels import SERIAL, Label, is_of_the_wind, words
-from streamwind.readers.columns.station_marks import StationMark, station_marks
 from streamwind.readers.columns.wide_stations import (
     are_sensors,
     stations_of_bare_names,
@@ -15,6 +13,8 @@ from streamwind.readers.columns.wide_stations import (
 )
 from streamwind.readers.diagnostics import NoWindError, listed, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import SERIAL, Label, is_of_the_wind, words
+from streamwind.readers.names.station_marks import StationMark, station_marks
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.provider import Provider
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from streamwind.arrays import Floats
 from streamwind.network.units import FASTEST
-from streamwind.readers.columns.labels import Label, fold, words
-from streamwind.readers.columns.vocabulary import IDENTIFIER, SENSOR, VALUE, WEATHER
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label, fold, words
+from streamwind.readers.names.vocabulary import IDENTIFIER, SENSOR, VALUE, WEATHER
 
 # The share of an unnamed column that must be possible speeds; by judgement, to allow for spikes.
 _LEAST_POSSIBLE = 0.95

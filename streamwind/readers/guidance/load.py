@@ -12,7 +12,6 @@ import pandas as pd
 from streamwind.errors import InputError
 from streamwind.network import Run, Station
 from streamwind.network.runs import LONGEST_LEAD_HOURS, MOST_STEPS
-from streamwind.readers.columns.find_header import find_series_header
 from streamwind.readers.diagnostics import NoWindError, ReadReport, errors_in, quoted
 from streamwind.readers.files.archives import UnpackedFile, unpacked_files
 from streamwind.readers.files.file_types import read_tables
@@ -27,6 +26,7 @@ from streamwind.readers.guidance.open_meteo import is_open_meteo_table
 from streamwind.readers.guidance.points import SavedAnswer, steps_at_stations
 from streamwind.readers.guidance.steps import TIMES, VALUES, Request, Steps
 from streamwind.readers.guidance.tables import read_table
+from streamwind.readers.headers.find_header import find_series_header
 from streamwind.readers.options import ReadOptions
 
 _DEFAULTS = ReadOptions()

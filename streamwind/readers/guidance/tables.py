@@ -12,10 +12,10 @@ from streamwind.network.runs import LONGEST_LEAD_HOURS
 from streamwind.readers.columns.find_station import named_station_column
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindColumns, WindSearch
-from streamwind.readers.columns.labels import Label, label, words
 from streamwind.readers.diagnostics import NoWindError, ReadReport, line_numbers, quoted
 from streamwind.readers.files.table import Table
 from streamwind.readers.guidance.steps import TIMES, Request, Steps, pool_members
+from streamwind.readers.names.labels import Label, label, words
 from streamwind.readers.providers.catalogue import GENERAL
 from streamwind.readers.values.identifiers import station_codes
 from streamwind.readers.values.row_filter import RowFilter, require_rows

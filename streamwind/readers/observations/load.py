@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from streamwind.errors import InputError
 from streamwind.network import Station
-from streamwind.readers.columns.find_header import find_series_header
 from streamwind.readers.diagnostics import (
     NoWindError,
     ReadReport,
@@ -21,6 +20,7 @@ from streamwind.readers.diagnostics import (
 from streamwind.readers.files.archives import UnpackedFile, unpacked_files
 from streamwind.readers.files.file_types import read_tables
 from streamwind.readers.files.table import frame_table
+from streamwind.readers.headers.find_header import find_series_header
 from streamwind.readers.observations.merge import SHORT_HOUR, MergedRows, hourly_table, merge_rows
 from streamwind.readers.observations.parse_table import ParsedTable, parse_table
 from streamwind.readers.observations.resample import stream_records

@@ -18,12 +18,12 @@ from streamwind.readers.columns.find_station import (
 )
 from streamwind.readers.columns.find_time import find_time
 from streamwind.readers.columns.find_wind import WindColumns, WindSearch
-from streamwind.readers.columns.labels import column_labels
-from streamwind.readers.columns.pivot import pivot_parameters
-from streamwind.readers.columns.stacked_header import join_header_lines
-from streamwind.readers.columns.station_marks import station_marks
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.headers.pivot import pivot_parameters
+from streamwind.readers.headers.stacked_header import join_header_lines
+from streamwind.readers.names.labels import column_labels
+from streamwind.readers.names.station_marks import station_marks
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.catalogue import GENERAL, heading, recognise
 from streamwind.readers.values.coordinates import stations_in_columns, stations_in_heading

@@ -11,11 +11,11 @@ from streamwind.arrays import Bools, Floats
 from streamwind.errors import InputError
 from streamwind.network.power import HIGHEST_POWER, find_power_unit
 from streamwind.network.units import FASTEST, METRES_PER_SECOND
-from streamwind.readers.columns.labels import label, words
-from streamwind.readers.columns.vocabulary import NAME
 from streamwind.readers.diagnostics import quoted
 from streamwind.readers.files.cells import Cells
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import label, words
+from streamwind.readers.names.vocabulary import NAME
 from streamwind.readers.values.identifiers import station_codes
 from streamwind.readers.values.kilowatts import LARGEST_TURBINE, OTHER_UNIT, power_numbers
 

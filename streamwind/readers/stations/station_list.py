@@ -7,13 +7,13 @@ import pandas as pd
 
 from streamwind.errors import InputError
 from streamwind.network import Station
-from streamwind.readers.columns.labels import is_unit, label, words
-from streamwind.readers.columns.vocabulary import IDENTIFIER, NAME
 from streamwind.readers.diagnostics import NoWindError, errors_in, line_numbers, quoted
 from streamwind.readers.files.archives import unpacked_files
 from streamwind.readers.files.delimited import Header, Row
 from streamwind.readers.files.file_types import read_tables
 from streamwind.readers.files.table import Table, frame_table
+from streamwind.readers.names.labels import is_unit, label, words
+from streamwind.readers.names.vocabulary import IDENTIFIER, NAME
 from streamwind.readers.stations.optional_columns import read_optional_columns
 from streamwind.readers.stations.remote import warn_of_remote_stations
 from streamwind.readers.values.coordinates import parse_degrees

@@ -7,10 +7,10 @@ import numpy as np
 
 from streamwind.arrays import Floats, Ints
 from streamwind.network.units import DIRECTION_UNITS, clean_direction
-from streamwind.readers.columns.compass_points import compass_degrees
-from streamwind.readers.columns.labels import label
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.compass_points import compass_degrees
+from streamwind.readers.names.labels import label
 
 _STATED = {
     "tens": r"10'?s (of )?deg|\btens\b|[(\[]10 ?(deg\w*|°|grad\w*)[)\]]|(deg\w*|°) ?[/x×] ?10\b"

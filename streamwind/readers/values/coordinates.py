@@ -9,9 +9,9 @@ import numpy as np
 from streamwind.arrays import Ints
 from streamwind.errors import InputError
 from streamwind.network import Station
-from streamwind.readers.columns.labels import Label
 from streamwind.readers.files.cells import NUMBER
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label
 from streamwind.readers.providers.provider import Provider
 from streamwind.readers.values.preamble import position_of
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from streamwind.arrays import Ints
 from streamwind.readers.clean_csv import unescape_formula
-from streamwind.readers.columns.labels import fold
 from streamwind.readers.diagnostics import listed, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import fold
 
 
 def tidy_name(name: str) -> str:

@@ -4,8 +4,8 @@ import re
 
 from streamwind.network.units import Unit
 from streamwind.readers.columns.find_station import names_a_place
-from streamwind.readers.columns.labels import label, units_in, words
 from streamwind.readers.files.delimited import cell_kind
+from streamwind.readers.names.labels import label, units_in, words
 from streamwind.readers.providers.catalogue import SITE_LINE
 from streamwind.readers.timezones import ABBREVIATION, LOCAL_WORD, OFFSET, REGION
 

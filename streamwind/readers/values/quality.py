@@ -7,9 +7,9 @@ import numpy as np
 from streamwind.arrays import Bools, Floats
 from streamwind.network.units import Unit, clean_speed
 from streamwind.readers.columns.find_flag import flag_column
-from streamwind.readers.columns.labels import fold, label, words
 from streamwind.readers.diagnostics import ReadReport, line_numbers, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import fold, label, words
 from streamwind.readers.providers.provider import Provider
 
 _MISSING = re.compile(

@@ -8,10 +8,10 @@ import numpy as np
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
 from streamwind.network.units import UNITS, Unit, clean_speed, find_unit
-from streamwind.readers.columns.labels import label
 from streamwind.readers.diagnostics import NoWindError, quoted
 from streamwind.readers.files.cells import Cells
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import label
 
 BARE, _UNKNOWN = -1, -2
 _CALM = r"(?i)calm[eao]?|windstill\w*|stille?|lugnt|tyyn\w*|cisza|штиль|静穏|静风"

@@ -7,10 +7,10 @@ import numpy as np
 from streamwind.arrays import Bools
 from streamwind.errors import InputError
 from streamwind.network.units import METRES_PER_SECOND, UNITS, Unit, parse_unit
-from streamwind.readers.columns.labels import Label, fold, units_in
 from streamwind.readers.diagnostics import quoted
 from streamwind.readers.files.metar import metars_in
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label, fold, units_in
 from streamwind.readers.providers.catalogue import GENERAL
 from streamwind.readers.providers.provider import Provider
 from streamwind.readers.values.preamble import units_of

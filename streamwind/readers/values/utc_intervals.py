@@ -8,11 +8,11 @@ import pandas as pd
 from streamwind.arrays import Bools, Floats, Ints
 from streamwind.errors import InputError
 from streamwind.readers.columns.find_time import NO_TIME_OF_DAY, TimeColumns, unix_times
-from streamwind.readers.columns.labels import label, words
 from streamwind.readers.diagnostics import ReadReport, line_numbers, quoted
 from streamwind.readers.files.metar import metars_in
 from streamwind.readers.files.syntax import DAY, HOUR
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import label, words
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.provider import Provider
 from streamwind.readers.timezones import (

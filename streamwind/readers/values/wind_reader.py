@@ -13,9 +13,9 @@ from streamwind.network.units import (
     wind_of_components,
 )
 from streamwind.readers.columns.find_wind import WindColumns
-from streamwind.readers.columns.labels import Label
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import Label
 from streamwind.readers.options import ReadOptions
 from streamwind.readers.providers.catalogue import GENERAL
 from streamwind.readers.providers.provider import Provider

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from streamwind.readers.columns.labels import Label, label, words
-from streamwind.readers.columns.vocabulary import FLAG, PARAMETER, VALUE
 from streamwind.readers.diagnostics import ReadReport, quoted
 from streamwind.readers.files.cells import Cells, join
 from streamwind.readers.files.table import Table, table_of
+from streamwind.readers.names.labels import Label, label, words
+from streamwind.readers.names.vocabulary import FLAG, PARAMETER, VALUE
 
 # More distinct texts than a logger has channels: such a column holds something else.
 _MOST_PARAMETERS = 200

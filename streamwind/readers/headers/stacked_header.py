@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from streamwind.readers.columns.labels import is_unit, label
 from streamwind.readers.diagnostics import ReadReport
 from streamwind.readers.files.table import Table
+from streamwind.readers.names.labels import is_unit, label
 
 _WIND = ("speed", "direction", "gust")
 

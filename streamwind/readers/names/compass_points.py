@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from streamwind.readers.columns.labels import fold
+from streamwind.readers.names.labels import fold
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _DEGREES = {point: 22.5 * step for step, point in enumerate(_POINTS.split())}

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from streamwind.readers.columns.labels import words
+from streamwind.readers.names.labels import words
 
 
 @dataclass(frozen=True)

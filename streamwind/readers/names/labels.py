@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from streamwind.network.units import Unit, find_unit
-from streamwind.readers.columns.vocabulary import (
+from streamwind.readers.files.table import Table
+from streamwind.readers.names.vocabulary import (
     IDENTIFIER,
     KINDS,
     MOVING,
@@ -14,7 +15,6 @@ from streamwind.readers.columns.vocabulary import (
     QUALIFIER,
     SENSOR,
 )
-from streamwind.readers.files.table import Table
 from streamwind.readers.providers.provider import Provider
 
 _UPPER = "A-ZÀ-ÖØ-ÞĄĆČĘĚĞİŁŃŘŚŞŠŹŻŽ"

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cache
 
-from streamwind.readers.columns.labels import is_unit, label
 from streamwind.readers.files.delimited import Header, Row, cell_kind, filled_width
+from streamwind.readers.names.labels import is_unit, label
 
 # A row's first cells are enough to tell data from names; this bounds the work on a wide file.
 _SEARCHED_CELLS = 40
