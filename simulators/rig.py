@@ -25,7 +25,7 @@ from kafka import (
     OffsetSpec,
     TopicPartition,
 )
-from kafka.errors import TopicAlreadyExistsError
+from kafka.errors import KafkaConnectionError, NodeNotReadyError, TopicAlreadyExistsError
 from prometheus_client.parser import text_string_to_metric_families
 
 from simulators.broker import free_port
@@ -202,7 +202,10 @@ class Topics:
 
     def _partitions(self, kind: str) -> set[TopicPartition]:
         def described() -> int:  # one broker may know of a new topic before another
-            return len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+            try:
+                return len(self.admin.describe_topics([self.name(kind)])[0]["partitions"])
+            except (NodeNotReadyError, KafkaConnectionError):  # reconnecting after a restart
+                return 0
 
         count = wait_for(described, self.name(kind))
         return {TopicPartition(self.name(kind), number) for number in range(count)}
